@@ -1,0 +1,1 @@
+"""The derivation, on plain expressions: split, tails, integrate, tidy, check."""

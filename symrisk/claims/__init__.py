@@ -1,0 +1,3 @@
+"""Reading and running files of claims."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Deriving and verifying, from objects or text."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Loss laws: catalogued, typed and composed."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Risk measures, premium principles and their properties."""
+
+__all__: list[str] = []

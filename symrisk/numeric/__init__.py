@@ -1,0 +1,1 @@
+"""Expression to float64 or to many digits. It knows nothing of risk."""

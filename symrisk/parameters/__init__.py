@@ -1,0 +1,1 @@
+"""Declared parameters and their domains, shared by laws and measures."""

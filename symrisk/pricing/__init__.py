@@ -1,0 +1,3 @@
+"""Densities, towers, tranches, capital and reinsurance."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Expression to LaTeX, text, Python, R and Excel."""

@@ -1,0 +1,3 @@
+"""Tables, figures, audit sheets and the atlas."""
+
+__all__: list[str] = []

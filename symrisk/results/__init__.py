@@ -1,0 +1,3 @@
+"""What symrisk returns: formulas and verdicts."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Reading, estimating, fitting and calibrating."""
+
+__all__: list[str] = []

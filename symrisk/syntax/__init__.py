@@ -1,0 +1,1 @@
+"""Text to expressions. The caller supplies the table of names."""
