@@ -127,7 +127,7 @@ class Parametrised:
             by_keyword = [name for name in cls.declared if name not in positional]
             if by_keyword and len(args) <= len(cls.declared):
                 raise SymriskError(
-                    f"{cls.__name__} takes {', '.join(by_keyword)} by keyword only, because conventions differ; "
+                    f"{cls.__name__} takes {', '.join(by_keyword)} by keyword only, as conventions differ; "
                     f"write {by_keyword[0]}=..., as in {cls.usage()}"
                 )
             raise SymriskError(f"{cls.__name__} got too many arguments ({len(args)}); it is {cls.usage()}")

@@ -1,0 +1,144 @@
+"""From the function that defines a law to its pieces. Catalogued and typed laws take the same road."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sympy import Dummy, Expr, Integral, Piecewise, S, cancel, lowergamma, oo, uppergamma
+
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.inverse import inverse_or_root
+from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
+from symrisk.choquet.shapes import Atom, Span
+from symrisk.errors import SymriskError
+from symrisk.printing.text import plain
+from symrisk.special.numbers import release, substitute
+from symrisk.special.variables import U, X
+
+Given = Literal["quantile", "survival", "cdf", "density"]
+
+_T = Dummy("t", dummy_index=31, real=True)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """One function that fixes a law, with awkward numbers pinned."""
+
+    given: Given
+    expr: Expr
+    """In X. A quantile is in U, the probability of exceedance."""
+    support: tuple[Expr, Expr] | None = None
+    """A quantile function implies it. The other functions default to (0, ∞)."""
+    density: Expr | None = None
+    """In X, where it is simpler than a derivative."""
+
+    def stretches(self, facts: Facts) -> list[SmoothPiece]:
+        """The smooth pieces of the function, in rising order of its variable. A cdf is turned into S."""
+        if self.given == "quantile":
+            return smooth_pieces(self.expr, U, S.Zero, S.One, facts)
+        low, high = (facts.resolve(end) for end in self.support or (S.Zero, oo))
+        return smooth_pieces(1 - self.expr if self.given == "cdf" else self.expr, X, low, high, facts)
+
+    def pieces(self, facts: Facts) -> tuple[Span | Atom, ...]:
+        """The law's pieces in rising order of amount. The definition is taken to be valid."""
+        stretches = self.stretches(facts)
+        if self.given == "quantile":
+            return _from_quantile(stretches, self.support, facts)
+        if self.given == "density":
+            return _from_density(stretches, facts)
+        return _from_survival(stretches, self.density if len(stretches) == 1 else None, facts)
+
+
+def value_near(expr: Expr, var: Expr, point: Expr, side: int, facts: Facts) -> Expr:
+    """The one-sided limit of a smooth piece at one of its ends."""
+    from symrisk.calculus.tails import limit
+
+    value = limit(expr, var, point, side, facts) if expr.has(var) else expr
+    if value is None:
+        raise SymriskError(
+            f"could not find the limit of {plain(release(expr))} at {plain(release(point))}; "
+            "narrow the parameters with where=, or give them values"
+        )
+    return value
+
+
+def settled(expr: Expr, facts: Facts) -> Expr:
+    """Drop the branches of a Piecewise that the facts decide, without forking on the others."""
+    if not isinstance(expr, Piecewise):
+        return expr
+    verdicts = [(value, condition, facts.holds(condition)) for value, condition in expr.args]
+    return Piecewise(*((value, verdict or cond) for value, cond, verdict in verdicts if verdict is not False))
+
+
+def same(first: Expr, second: Expr, facts: Facts) -> bool:
+    """Whether two values are proved equal."""
+    return first == second or facts.zero(first - second) or cancel(release(first - second)) == 0
+
+
+def mass_above(density: Expr, low: Expr, high: Expr, facts: Facts) -> Expr:
+    """∫ density from `low` to `high`, in closed form if the rules find one. It must converge."""
+    from symrisk.calculus.integration import integrate
+
+    integrand = substitute(density, {X: _T})
+    solution = integrate(integrand, _T, low, high, facts)
+    return Integral(integrand, (_T, low, high)) if solution is None else solution.value
+
+
+def _from_quantile(
+    stretches: list[SmoothPiece], support: tuple[Expr, Expr] | None, facts: Facts
+) -> tuple[Span | Atom, ...]:
+    pieces: list[Span | Atom] = []
+    for stretch in reversed(stretches):
+        quantile, top, bottom = stretch.expr, stretch.high, stretch.low
+        if not quantile.has(U):
+            pieces.append(Atom(quantile, top, bottom))
+            continue
+        low = support[0] if support and top == 1 else value_near(quantile, U, top, -1, facts)
+        high = support[1] if support and bottom == 0 else value_near(quantile, U, bottom, 1, facts)
+        survival = inverse_or_root(quantile, U, X, bottom, top, facts)
+        pieces.append(Span(settled(low, facts), settled(high, facts), top, bottom, survival, quantile))
+    return tuple(pieces)
+
+
+def _from_survival(
+    stretches: list[SmoothPiece], density: Expr | None, facts: Facts
+) -> tuple[Span | Atom, ...]:
+    pieces: list[Span | Atom] = []
+    reached = S.One
+    for stretch in stretches:
+        survival = stretch.expr
+        top = S.One if stretch is stretches[0] else value_near(survival, X, stretch.low, 1, facts)
+        bottom = S.Zero if stretch is stretches[-1] else value_near(survival, X, stretch.high, -1, facts)
+        if same(top, reached, facts):
+            top = reached
+        else:
+            pieces.append(Atom(stretch.low, reached, top))
+        if survival.has(X):
+            if density is None and survival.has(uppergamma, lowergamma):
+                # These expand into long sums once a whole number is put in for the shape.
+                pieces.append(_span(stretch, top, bottom, survival, -survival.diff(X), facts))
+            else:
+                pieces.append(_span(stretch, top, bottom, survival, density, facts))
+        reached = bottom
+    return tuple(pieces)
+
+
+def _from_density(stretches: list[SmoothPiece], facts: Facts) -> tuple[Span, ...]:
+    occupied = [stretch for stretch in stretches if stretch.expr != 0]
+    spans = []
+    bottom = S.Zero
+    for stretch in reversed(occupied):
+        density, low, high = stretch.expr, stretch.low, stretch.high
+        top = S.One if stretch is occupied[0] else bottom + mass_above(density, low, high, facts)
+        survival = bottom + mass_above(density, X, high, facts.between(X, low, high))
+        spans.append(_span(stretch, top, bottom, facts.resolve(survival), density, facts))
+        bottom = top
+    return tuple(reversed(spans))
+
+
+def _span(
+    stretch: SmoothPiece, top: Expr, bottom: Expr, survival: Expr, density: Expr | None, facts: Facts
+) -> Span:
+    quantile = inverse_or_root(survival, X, U, stretch.low, stretch.high, facts.between(U, bottom, top))
+    return Span(stretch.low, stretch.high, top, bottom, survival, quantile, density)

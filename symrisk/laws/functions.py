@@ -1,0 +1,153 @@
+"""The quantile, survival, distribution and density functions of any law, read off its pieces."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from sympy import Expr, Le, Lt, Piecewise, S, oo, true
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.cases import cases, piecewise
+from symrisk.calculus.facts import Facts
+from symrisk.choquet.shapes import Atom, Loss, Piece, Span
+from symrisk.errors import SymriskError
+from symrisk.parameters import probability
+from symrisk.special import Phi, Phiinv, tcdf, tinv
+from symrisk.special.numbers import pin, release, substitute
+from symrisk.special.variables import U, X
+
+# A value is computed only if its branch can be reached: elsewhere it may be complex, or a Root of nothing.
+Branch = tuple[Boolean, Callable[[], Expr]]
+
+
+def quantile(law: Loss, p: Expr) -> Expr:
+    """The lower quantile at level p."""
+    probability.require("p", p)
+    facts = Facts(law.domain).given(p > 0, p < 1) if p.free_symbols else Facts(law.domain)
+    tail = pin(1 - p)
+
+    def branches(facts: Facts) -> Iterator[Branch]:
+        for piece in law.pieces(facts):
+            yield Le(p, release(1 - piece.bottom)), partial(_amount, piece, tail, facts)
+
+    return _by_level(_assembled(branches, facts), p)
+
+
+def survival(law: Loss, x: Expr) -> Expr:
+    """P(X > x)."""
+    return _assembled(partial(_survival_branches, law, _checked(x)), Facts(law.domain))
+
+
+def cdf(law: Loss, x: Expr) -> Expr:
+    """P(X ≤ x)."""
+    return _complement(survival(law, x))
+
+
+def density(law: Loss, x: Expr) -> Expr:
+    """The density of the continuous part."""
+    _checked(x)
+
+    def branches(facts: Facts) -> Iterator[Branch]:
+        spans = [piece for piece in law.pieces(facts) if isinstance(piece, Span)]
+        if not spans:
+            raise SymriskError(f"{law!r} is discrete and has no density; use its cdf or survival function")
+        for span in spans:
+            yield _below(x, span.low, facts), lambda: S.Zero
+            last = span is spans[-1] and not x.free_symbols and x == release(span.high) != oo
+            yield true if last else _below(x, span.high, facts), partial(_density_at, span, x, facts)
+        yield true, lambda: S.Zero
+
+    return _assembled(branches, Facts(law.domain))
+
+
+def span_density(span: Span) -> Expr:
+    """The density on a span, in X."""
+    from symrisk.calculus.differentiate import differentiate
+
+    return -differentiate(span.survival, X) if span.density is None else span.density
+
+
+def _checked(x: Expr) -> Expr:
+    if x.has(S.NaN) or x.is_extended_real is False:
+        raise SymriskError(f"x = {x} is not a real amount; give a number or a symbol")
+    return x
+
+
+def _survival_branches(law: Loss, x: Expr, facts: Facts) -> Iterator[Branch]:
+    pieces = law.pieces(facts)
+    for index, piece in enumerate(pieces):
+        above = partial(S, piece.top)
+        if isinstance(piece, Atom):
+            yield _below(x, piece.value, facts), above
+        elif isinstance(piece, Span):
+            yield _below(x, piece.low, facts, Le), above
+            yield _below(x, piece.high, facts), partial(substitute, piece.survival, {X: pin(x)})
+        else:
+            run: Any = piece
+            end = oo if index + 1 == len(pieces) else run.amount(run.bottom, True, facts)
+            yield _below(x, end, facts), partial(run.survival, pin(x))
+    yield true, lambda: S.Zero
+
+
+def _below(x: Expr, end: Expr, facts: Facts, relation: Any = Lt) -> Boolean:
+    end = release(facts.resolve(end))
+    if end.is_infinite:
+        return S(x != oo if end == oo else x == -oo)
+    return relation(x, end)
+
+
+def _amount(piece: Piece, tail: Expr, facts: Facts) -> Expr:
+    if isinstance(piece, Atom):
+        return piece.value
+    if not isinstance(piece, Span):
+        return piece.amount(tail, True, facts)
+    if release(tail - piece.top) == 0:
+        return piece.low
+    return piece.high if release(tail - piece.bottom) == 0 else substitute(piece.quantile, {U: tail})
+
+
+def _density_at(span: Span, x: Expr, facts: Facts) -> Expr:
+    from symrisk.calculus.tails import limit
+
+    expr = span_density(span)
+    for end, side in ((span.low, 1), (span.high, -1)):
+        if x == release(end) and (value := limit(expr, X, end, side, facts)) is not None:
+            return value
+    return substitute(expr, {X: pin(x)})
+
+
+def _assembled(branches: Callable[[Facts], Iterable[Branch]], facts: Facts) -> Expr:
+    """The value of the first branch whose condition holds, or of the last, over every case of the law."""
+
+    def work(facts: Facts) -> Expr:
+        kept = []
+        *leading, (_, last) = branches(facts)
+        for condition, value in (*leading, (true, last)):
+            verdict = facts.holds(condition)
+            if verdict is not False:
+                kept.append((value(), verdict or condition))
+            if verdict:
+                break
+        return Piecewise(*kept)
+
+    return release(piecewise(cases(work, facts)))
+
+
+def _by_level(expr: Expr, p: Expr) -> Expr:
+    """Write Φ⁻¹(1 − p) as −Φ⁻¹(p), and likewise for Student's quantile."""
+    if not p.free_symbols:
+        return expr
+    return expr.replace(
+        lambda node: isinstance(node, Phiinv | tinv) and node.args[0] == 1 - p,
+        lambda node: -node.func(p, *node.args[1:]),
+    )
+
+
+def _complement(probability: Expr) -> Expr:
+    if isinstance(probability, Piecewise):
+        return Piecewise(*((_complement(value), condition) for value, condition in probability.args))
+    if isinstance(probability, Phi | tcdf):
+        return probability.func(-probability.args[0], *probability.args[1:])
+    return 1 - probability

@@ -1,0 +1,253 @@
+"""The base of every loss law."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields, replace
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from sympy import Expr, S, Symbol, oo
+
+from symrisk.calculus.facts import Facts, Fork
+from symrisk.choquet.shapes import Atom, Piece, Span
+from symrisk.errors import SymriskError
+from symrisk.laws import functions
+from symrisk.laws.definition import Definition, Given
+from symrisk.parameters import Parametrised
+from symrisk.special.numbers import release, substitute
+from symrisk.special.variables import U, X
+from symrisk.syntax.expressions import as_expression
+
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import NDArray
+
+_DEFINING: tuple[Given, ...] = ("quantile", "survival", "cdf", "density")
+_NOTATION = {"quantile": "Q", "survival": "S", "cdf": "F", "density": "f"}
+
+
+class Elsewhere(NamedTuple):
+    """What others call the same law, in terms of this family's parameters."""
+
+    scipy: str | None = None
+    actuar: str | None = None
+    loss_models: str | None = None
+
+
+class Law(Parametrised):
+    """The law of a loss.
+
+    A family is a subclass that declares its parameters, its `support`, and one of `quantile`, `survival`,
+    `cdf` and `density` as it is inside the support. All four then work for any argument. For a law that
+    is needed once, `Law.from_survival` and its siblings are shorter, and check what they are given.
+    """
+
+    elsewhere: ClassVar[Elsewhere] = Elsewhere()
+
+    _declarations: ClassVar[Mapping[str, Any]] = {}
+
+    # Makes `numpy.float64(2) * law` come to __rmul__.
+    __array_ufunc__ = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls.pieces is Law.pieces:
+            own = {name: vars(cls)[name] for name in (*_DEFINING, "support") if name in vars(cls)}
+            cls._declarations = {**cls._declarations, **own}
+            for name in own:
+                delattr(cls, name)
+
+    @property
+    def definition(self) -> Definition | None:
+        """The function that fixes the law, if it is not built from other laws."""
+        declared, law = self._declarations, self.pinned
+        given = next((name for name in _DEFINING if name in declared), None)
+        if given is None:
+            return None
+        support = declared.get("support")
+        ends = support.__get__(law) if isinstance(support, property) else support
+        return Definition(
+            given,
+            declared[given](law, 1 - U if given == "quantile" else X),
+            ends and (S.One * ends[0], S.One * ends[1]),
+            declared["density"](law, X) if "density" in declared else None,
+        )
+
+    def statement(self) -> tuple[str, Expr] | None:
+        """The two sides of the defining equation, such as "S(x)" and (1 + x/scale)**-shape."""
+        definition = self.definition
+        if definition is None:
+            return None
+        taken = {symbol.name for symbol in self.symbols}
+        names = ("p", "q", "level") if definition.given == "quantile" else ("x", "y", "amount")
+        variable = Symbol(next((name for name in names if name not in taken), "argument"))
+        expr = release(substitute(definition.expr, {X: variable, U: 1 - variable}))
+        return f"{_NOTATION[definition.given]}({variable})", expr
+
+    def pieces(self, facts: Facts) -> Sequence[Piece]:
+        """The spans and atoms of the law, in rising order of amount. It may fork on the parameters."""
+        return _unconditional_pieces(self) or _pieces(self, facts)
+
+    @property
+    def support(self) -> tuple[Expr, Expr]:
+        """The least and the greatest amount."""
+        return self.quantile(0), self.quantile(1)
+
+    def quantile(self, p: Any) -> Expr:
+        """The lower quantile at level p. Levels 0 and 1 give the ends of the support."""
+        return functions.quantile(self, as_expression(p))
+
+    def survival(self, x: Any) -> Expr:
+        """P(X > x)."""
+        return functions.survival(self, as_expression(x))
+
+    def cdf(self, x: Any) -> Expr:
+        """P(X ≤ x)."""
+        return functions.cdf(self, as_expression(x))
+
+    def density(self, x: Any) -> Expr:
+        """The density at x. Atoms are left out, so it integrates to less than 1 on a law that has some."""
+        return functions.density(self, as_expression(x))
+
+    def sample(self, n: int, rng: Any = None) -> NDArray[float64]:
+        """Draw n losses. `rng` is a NumPy generator or a seed."""
+        from symrisk.laws.sampling import sample
+
+        return sample(self, n, rng)
+
+    @staticmethod
+    def from_quantile(expr: Any, where: Any = None, *, var: Any = None) -> Law:
+        """The law with this quantile function, in p. Parameters that `where` leaves out are positive."""
+        return _typed("quantile", expr, None, where, var)
+
+    @staticmethod
+    def from_survival(expr: Any, support: Any = (0, oo), where: Any = None, *, var: Any = None) -> Law:
+        """The law with this P(X > x). Parameters that `where` leaves out are positive."""
+        return _typed("survival", expr, support, where, var)
+
+    @staticmethod
+    def from_cdf(expr: Any, support: Any = (0, oo), where: Any = None, *, var: Any = None) -> Law:
+        """The law with this P(X ≤ x). Parameters that `where` leaves out are positive."""
+        return _typed("cdf", expr, support, where, var)
+
+    @staticmethod
+    def from_density(expr: Any, support: Any = (0, oo), where: Any = None, *, var: Any = None) -> Law:
+        """The law with this density, in x. Parameters that `where` leaves out are positive."""
+        return _typed("density", expr, support, where, var)
+
+    @staticmethod
+    def from_scipy(frozen: Any) -> Law:
+        """The law of a frozen SciPy distribution: a symbolic family if there is one, else a numeric law."""
+        from symrisk.laws.foreign.scipy_laws import from_scipy
+
+        return from_scipy(frozen)
+
+    @staticmethod
+    def from_sympy(random_variable: Any) -> Law:
+        """The law of a `sympy.stats` random variable."""
+        from symrisk.laws.foreign.sympy_laws import from_sympy
+
+        return from_sympy(random_variable)
+
+    def transform(self, expr: Any, var: Any = None) -> Law:
+        """The law of a monotone function of the loss, given in x."""
+        return _composition().transform(self, expr, var)
+
+    def layer(self, *, attachment: Any, limit: Any = oo) -> Law:
+        """min(max(X − attachment, 0), limit): the payment per loss. `limit` is the layer's width."""
+        return _composition().layer(self, attachment, limit)
+
+    def excess(self, d: Any) -> Law:
+        """X − d given X > d: the amount per payment."""
+        return _composition().excess(self, d)
+
+    def truncate(self, low: Any = -oo, high: Any = oo) -> Law:
+        """X given low < X ≤ high."""
+        return _composition().truncate(self, low, high)
+
+    def distort(self, g: Any) -> Law:
+        """The law with survival function g(S)."""
+        return _composition().distort(self, g)
+
+    def maximum(self, frequency: Any) -> Law:
+        """The year's largest claim under Poisson counts with this mean; 0 if there is none."""
+        return _composition().maximum(self, frequency)
+
+    def __mul__(self, scale: Any) -> Law:
+        return _composition().affine(self, _constant(scale), 0)
+
+    def __add__(self, shift: Any) -> Law:
+        return _composition().affine(self, 1, _constant(shift))
+
+    __rmul__ = __mul__
+    __radd__ = __add__
+
+    def __neg__(self) -> Law:
+        return self * -1
+
+    def __sub__(self, shift: Any) -> Law:
+        return self + -_constant(shift)
+
+    def __rsub__(self, shift: Any) -> Law:
+        return _composition().affine(self, -1, _constant(shift))
+
+    def __truediv__(self, divisor: Any) -> Law:
+        if _constant(divisor) == 0:
+            raise SymriskError("a law cannot be divided by 0; give another divisor")
+        return self * (1 / _constant(divisor))
+
+
+def _constant(value: Any) -> Expr:
+    if isinstance(value, Law):
+        raise SymriskError(
+            "two laws do not fix the law of their sum or product; combine a law with a constant, or use Mixture"
+        )
+    return as_expression(value)
+
+
+def _composition() -> Any:
+    from symrisk.laws import composition
+
+    return composition
+
+
+def _typed(given: Given, expr: Any, support: Any, where: Any, var: Any) -> Law:
+    from symrisk.laws.typed.reading import typed_law
+
+    return typed_law(given, expr, support, where, var)
+
+
+@lru_cache(maxsize=512)
+def _pieces(law: Law, facts: Facts) -> tuple[Span | Atom, ...]:
+    definition = law.definition
+    if definition is None:
+        raise SymriskError(
+            f"{type(law).__name__} defines no law; declare its quantile, survival, cdf or density, "
+            "or use Law.from_survival"
+        )
+    return definition.pieces(facts)
+
+
+@lru_cache(maxsize=512)
+def _unconditional_pieces(law: Law) -> tuple[Span | Atom, ...] | None:
+    """The pieces, if they have one form over the law's whole domain."""
+    generic = _generic(type(law)) if law.declared else law
+    if law != generic and (pieces := _unconditional_pieces(generic)):
+        # Inverting with symbols keeps forms that SymPy expands for numbers, such as Γ(2, x).
+        values = {Symbol(name): getattr(law.pinned, name) for name in law.declared}
+        return tuple(_mapped(piece, lambda expr: substitute(expr, values)) for piece in pieces)
+    try:
+        return _pieces(law, Facts(law.domain))
+    except Fork:
+        return None
+
+
+@cache
+def _generic(family: type[Law]) -> Law:
+    return family(**{name: Symbol(name) for name in family.declared})
+
+
+def _mapped(piece: Span | Atom, function: Callable[[Expr], Expr]) -> Span | Atom:
+    parts = {field.name: getattr(piece, field.name) for field in fields(piece)}
+    return replace(piece, **{name: function(part) for name, part in parts.items() if part is not None})
