@@ -76,8 +76,7 @@ def _checked(x: Expr) -> Expr:
 
 
 def _survival_branches(law: Loss, x: Expr, facts: Facts) -> Iterator[Branch]:
-    pieces = law.pieces(facts)
-    for index, piece in enumerate(pieces):
+    for piece in law.pieces(facts):
         above = partial(S, piece.top)
         if isinstance(piece, Atom):
             yield _below(x, piece.value, facts), above
@@ -86,8 +85,8 @@ def _survival_branches(law: Loss, x: Expr, facts: Facts) -> Iterator[Branch]:
             yield _below(x, piece.high, facts), partial(substitute, piece.survival, {X: pin(x)})
         else:
             run: Any = piece
-            end = oo if index + 1 == len(pieces) else run.amount(run.bottom, True, facts)
-            yield _below(x, end, facts), partial(run.survival, pin(x))
+            yield _below(x, run.low, facts), above
+            yield _below(x, run.high, facts), partial(run.survival_at, pin(x), facts)
     yield true, lambda: S.Zero
 
 

@@ -150,35 +150,47 @@ class Law(Parametrised):
 
         return from_sympy(random_variable)
 
-    def transform(self, expr: Any, var: Any = None) -> Law:
+    def transform(self, expr: Any, where: Any = None, *, var: Any = None) -> Law:
         """The law of a monotone function of the loss, given in x."""
-        return _composition().transform(self, expr, var)
+        from symrisk.laws.composition.maps import Transformed
+
+        return Transformed(self, expr, where, var)
 
     def layer(self, *, attachment: Any, limit: Any = oo) -> Law:
         """min(max(X − attachment, 0), limit): the payment per loss. `limit` is the layer's width."""
-        return _composition().layer(self, attachment, limit)
+        from symrisk.laws.composition.layers import Layer
+
+        return Layer(self, attachment, limit)
 
     def excess(self, d: Any) -> Law:
         """X − d given X > d: the amount per payment."""
-        return _composition().excess(self, d)
+        from symrisk.laws.composition.conditioning import Excess
+
+        return Excess(self, d)
 
     def truncate(self, low: Any = -oo, high: Any = oo) -> Law:
         """X given low < X ≤ high."""
-        return _composition().truncate(self, low, high)
+        from symrisk.laws.composition.conditioning import Truncated
+
+        return Truncated(self, low, high)
 
     def distort(self, g: Any) -> Law:
         """The law with survival function g(S)."""
-        return _composition().distort(self, g)
+        from symrisk.laws.composition.reweighing import Distorted
+
+        return Distorted(self, g)
 
     def maximum(self, frequency: Any) -> Law:
         """The year's largest claim under Poisson counts with this mean; 0 if there is none."""
-        return _composition().maximum(self, frequency)
+        from symrisk.laws.composition.reweighing import Maximum
+
+        return Maximum(self, frequency)
 
     def __mul__(self, scale: Any) -> Law:
-        return _composition().affine(self, _constant(scale), 0)
+        return _affine(self, _constant(scale), 0)
 
     def __add__(self, shift: Any) -> Law:
-        return _composition().affine(self, 1, _constant(shift))
+        return _affine(self, 1, _constant(shift))
 
     __rmul__ = __mul__
     __radd__ = __add__
@@ -190,7 +202,7 @@ class Law(Parametrised):
         return self + -_constant(shift)
 
     def __rsub__(self, shift: Any) -> Law:
-        return _composition().affine(self, -1, _constant(shift))
+        return _affine(self, -1, _constant(shift))
 
     def __truediv__(self, divisor: Any) -> Law:
         if _constant(divisor) == 0:
@@ -201,15 +213,15 @@ class Law(Parametrised):
 def _constant(value: Any) -> Expr:
     if isinstance(value, Law):
         raise SymriskError(
-            "two laws do not fix the law of their sum or product; combine a law with a constant, or use Mixture"
+            "two laws do not fix the law of their sum or product; use a constant, or a Mixture of laws"
         )
     return as_expression(value)
 
 
-def _composition() -> Any:
-    from symrisk.laws import composition
+def _affine(law: Law, factor: Expr, shift: Expr) -> Law:
+    from symrisk.laws.composition.maps import Affine
 
-    return composition
+    return Affine(law, factor, shift)
 
 
 def _typed(given: Given, expr: Any, support: Any, where: Any, var: Any) -> Law:

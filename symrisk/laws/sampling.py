@@ -51,6 +51,6 @@ def amounts(law: Loss, tails: NDArray[np.float64]) -> NDArray[np.float64]:
             result[inside] = float(evaluate(release(piece.value)))
         elif inside.any():
             run: Any = piece
-            function = vectorise(piece.quantile, [U]) if isinstance(piece, Span) else run.amounts
+            function = vectorise(piece.quantile, [U]) if isinstance(piece, Span) else run.draw
             result[inside] = function(tails[inside])
     return result
