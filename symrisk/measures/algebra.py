@@ -1,0 +1,165 @@
+"""Distortions made from other distortions."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from sympy import Add, And, Expr, Min, Piecewise
+from sympy.logic.boolalg import Boolean
+
+from symrisk.errors import SymriskError
+from symrisk.measures.distortion import Distortion, require_distortion
+from symrisk.measures.distortions.quantiles import TVaR
+from symrisk.measures.levels import tail_of
+from symrisk.measures.measure import Measure
+from symrisk.parameters import real, spell
+from symrisk.parameters.compound import Compound, read_arguments
+from symrisk.parameters.weights import require_unit_sum, without_rounding
+from symrisk.special.numbers import pin, substitute
+from symrisk.special.variables import U
+
+
+class TailDistortion(Compound, Distortion):
+    """The distortion `g` applied to the losses beyond level alpha: g(u/(1 − alpha)) up to u = 1 − alpha, then 1."""
+
+    inner: Distortion
+    window: TVaR
+
+    def __init__(
+        self, g: Any = None, alpha: Any = None, *, tail: Any = None, return_period: Any = None
+    ) -> None:
+        inner = Distortion(g) if isinstance(g, (str, Expr)) else require_distortion(g, "TailDistortion")
+        self._hold(inner=inner, window=TVaR(alpha, tail=tail, return_period=return_period))
+
+    @property
+    def alpha(self) -> Expr:
+        """The level at which the tail starts."""
+        return self.window.alpha
+
+    def g(self, u: Expr) -> Expr:
+        tail = tail_of(self.alpha)
+        return Piecewise((substitute(self.inner.expression, {U: u / tail}), u < tail), (1, True))
+
+    @classmethod
+    def usage(cls) -> str:
+        return "TailDistortion(g, alpha | tail | return_period)"
+
+    def __repr__(self) -> str:
+        level = repr(self.window).removeprefix("TVaR(").removesuffix(")")
+        return f"TailDistortion({self.inner!r}{level and ', '}{level})"
+
+
+class Composed(Compound, Distortion):
+    """outer(inner(u))."""
+
+    outer: Distortion
+    inner: Distortion
+
+    def __init__(self, outer: Distortion, inner: Distortion) -> None:
+        self._hold(outer=outer, inner=inner)
+
+    def g(self, u: Expr) -> Expr:
+        return _applied(self.outer.expression, self.inner.expression)
+
+    def __repr__(self) -> str:
+        return f"{_operand(self.outer)}.compose({self.inner!r})"
+
+
+class Lesser(Compound, Distortion):
+    """The lower of two distortions at each u."""
+
+    first: Distortion
+    second: Distortion
+
+    def __init__(self, first: Distortion, second: Distortion) -> None:
+        self._hold(first=first, second=second)
+
+    def g(self, u: Expr) -> Expr:
+        if self.first == self.second:
+            return self.first.expression
+        return Min(self.first.expression, self.second.expression, evaluate=False)
+
+    def __repr__(self) -> str:
+        return f"{_operand(self.first)}.minimum({self.second!r})"
+
+
+class Dual(Compound, Distortion):
+    """1 − g(1 − u). A jump changes the side on which it is closed."""
+
+    original: Distortion
+
+    def __init__(self, original: Distortion) -> None:
+        self._hold(original=original)
+
+    def g(self, u: Expr) -> Expr:
+        return 1 - substitute(self.original.expression, {U: 1 - u})
+
+    def __repr__(self) -> str:
+        return f"{_operand(self.original)}.dual()"
+
+
+class Combination(Compound, Distortion):
+    """A weighted sum of distortions.
+
+    Sums are built one term at a time, so the weights are checked when the sum is first used.
+    """
+
+    weights: tuple[Expr, ...]
+    terms: tuple[Distortion, ...]
+
+    def __init__(self, weights: tuple[Expr, ...], terms: tuple[Distortion, ...]) -> None:
+        self._hold(weights=weights, terms=terms)
+
+    @cached_property
+    def _checked(self) -> tuple[Expr, Boolean]:
+        from symrisk.measures.validity import where_distortion
+
+        weights = without_rounding(self.weights)
+        signs = (weight >= 0 for weight in weights if weight.free_symbols)
+        domain = And(self._domain, require_unit_sum(f"weights of {self!r}", weights), *signs)
+        g = Add(*(pin(weight) * term.expression for weight, term in zip(weights, self.terms, strict=True)))
+        if any(weight.is_negative for weight in weights):
+            domain = where_distortion(g, And(domain), repr(self))
+        return g, domain
+
+    @property
+    def domain(self) -> Boolean:
+        return self._checked[1]
+
+    @property
+    def expression(self) -> Expr:  # type: ignore[override]
+        return self._checked[0]
+
+    def __repr__(self) -> str:
+        factors = (
+            f"({spell(w)})" if w.is_Add or w.could_extract_minus_sign() else spell(w) for w in self.weights
+        )
+        return " + ".join(f"{factor}*{term!r}" for factor, term in zip(factors, self.terms, strict=True))
+
+
+def combine(*parts: tuple[Any, Distortion]) -> Combination:
+    """The sum of weight × distortion, with nested sums opened."""
+    weights: dict[Distortion, Expr] = {}
+    for raw, part in parts:
+        if raw is None or isinstance(raw, Measure):
+            raise SymriskError(f"a distortion's weight is a number or a symbol, not {raw!r}; see compose()")
+        factor = read_arguments(weight=raw)["weight"]
+        real.require("weight", factor)
+        inner = zip(part.weights, part.terms, strict=True) if isinstance(part, Combination) else [(1, part)]
+        for weight, term in inner:
+            weights[term] = weights.get(term, 0) + factor * weight
+    return Combination(tuple(weights.values()), tuple(weights))
+
+
+def _applied(outer: Expr, inner: Expr) -> Expr:
+    """outer(inner), branch by branch: a distortion is 0 at 0 and 1 at 1 even where its formula is not defined."""
+    if inner in (0, 1):
+        return inner
+    if isinstance(inner, Piecewise):
+        return Piecewise(*((_applied(outer, value), condition) for value, condition in inner.args))
+    return substitute(outer, {U: inner})
+
+
+def _operand(distortion: Distortion) -> str:
+    return f"({distortion!r})" if isinstance(distortion, Combination) else repr(distortion)

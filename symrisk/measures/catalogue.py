@@ -1,0 +1,13 @@
+"""The measures by name."""
+
+from symrisk import measures
+from symrisk.measures import Distortion, Measure
+
+MEASURES: dict[str, type[Measure]] = {
+    name: member
+    for name in measures.__all__
+    if isinstance(member := getattr(measures, name), type)
+    and issubclass(member, Measure)
+    and member not in (Measure, Distortion)
+}
+"""Every exported measure but the two bases."""

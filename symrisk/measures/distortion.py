@@ -1,0 +1,141 @@
+"""Distortion risk measures: what follows from the function g alone."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from sympy import Expr, S, Symbol
+
+from symrisk.errors import SymriskError
+from symrisk.measures.measure import Measure
+from symrisk.parameters import Range, probability
+from symrisk.parameters.compound import read_arguments
+from symrisk.special.numbers import release, substitute
+from symrisk.special.variables import U
+
+if TYPE_CHECKING:
+    from symrisk.choquet.shapes import Loss
+    from symrisk.results.formula import Formula
+
+
+class Distortion(Measure):
+    """The measure ρ_g(X) = ∫ g(S(x)) dx of a function g that rises from g(0) = 0 to g(1) = 1.
+
+    `Distortion("u^r")` takes g as text or a SymPy expression in u, where `Piecewise`, `Min` and `Max` are
+    allowed. A parameter that `where` does not mention is positive, and `var` renames the variable.
+    A subclass declares its parameters and a method `g(self, u)`.
+    """
+
+    _declared_g: ClassVar[Any]
+    # Makes NumPy scalars defer to __rmul__.
+    __array_ufunc__ = None
+
+    def __new__(cls, *args: Any, **keywords: Any) -> Distortion:
+        if cls is not Distortion:
+            return object.__new__(cls)
+        from symrisk.measures.typed import TypedDistortion
+
+        return object.__new__(TypedDistortion)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # The declaration sees pinned numbers and U. Callers reach it through the public `g` below.
+        if "g" in vars(cls):
+            cls._declared_g = cls.g
+            del cls.g
+
+    @cached_property
+    def expression(self) -> Expr:
+        """g in the engine's variable, with awkward numbers pinned."""
+        return S.One * self.pinned._declared_g(U)
+
+    def g(self, u: Any) -> Expr:
+        """The distorted probability g(u), for a number or a symbol."""
+        u = _read_probability(u, probability)
+        return u if u in (0, 1) else release(substitute(self.expression, {U: u}))
+
+    def quotient(self, u: Any) -> Expr:
+        """g(u)/u: the price of a unit of expected loss that has probability u."""
+        u = _read_probability(u, Range(0, 1, closed="high"))
+        return self.g(u) / u
+
+    def formula(self, loss: Loss) -> Formula:
+        from symrisk.choquet.derivation import distorted
+
+        return distorted(self.expression, loss, self.domain)
+
+    def area(self) -> Formula:
+        """∫ g(u) du over (0, 1). It is 1/2 for the mean, and more for a measure that loads."""
+        return self._integral(self.expression, "Area")
+
+    def quotient_area(self) -> Formula:
+        """∫ g(u)/u du over (0, 1), which may be infinite. It is 1 for the mean."""
+        return self._integral(self.expression / U, "Quotient area")
+
+    def _integral(self, integrand: Expr, name: str) -> Formula:
+        from symrisk.choquet.derivation import definite
+
+        formula = definite(integrand, U, S.Zero, S.One, self.domain)
+        return formula.replace(title=f"{name} of {self!r}", parameters=self.symbols)
+
+    def compose(self, inner: Distortion) -> Distortion:
+        """The distortion g(h(u)), where h is `inner`."""
+        from symrisk.measures.algebra import Composed
+
+        return Composed(self, require_distortion(inner, "compose"))
+
+    def minimum(self, other: Distortion) -> Distortion:
+        """The distortion min(g(u), h(u)), where h is `other`."""
+        from symrisk.measures.algebra import Lesser
+
+        return Lesser(self, require_distortion(other, "minimum"))
+
+    def dual(self) -> Distortion:
+        """The distortion 1 − g(1 − u), whose value on X is −ρ_g(−X)."""
+        from symrisk.measures.algebra import Dual
+
+        return self.original if isinstance(self, Dual) else Dual(self)
+
+    def __mul__(self, weight: Any) -> Distortion:
+        from symrisk.measures.algebra import combine
+
+        return combine((weight, self))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Any) -> Distortion:
+        divisor = read_arguments(divisor=divisor)["divisor"]
+        if divisor == 0:
+            raise SymriskError("a distortion cannot be divided by 0; give weights that add up to 1")
+        return self * (1 / divisor)
+
+    def __neg__(self) -> Distortion:
+        return self * -1
+
+    def __add__(self, other: Any) -> Distortion:
+        from symrisk.measures.algebra import combine
+
+        return combine((1, self), (1, require_distortion(other, "+")))
+
+    def __radd__(self, other: Any) -> Distortion:
+        # sum() starts from 0.
+        return self if other == 0 else self + other
+
+    def __sub__(self, other: Any) -> Distortion:
+        return self + -require_distortion(other, "-")
+
+
+def require_distortion(candidate: Any, use: str) -> Distortion:
+    """Return `candidate`, or raise if it is not a distortion."""
+    if isinstance(candidate, Distortion):
+        return candidate
+    raise SymriskError(
+        f'{use} needs a distortion, such as PH(r=0.8) or Distortion("sqrt(u)"), but got {candidate!r}'
+    )
+
+
+def _read_probability(u: Any, allowed: Range) -> Expr:
+    value = Symbol("u") if u is None else read_arguments(u=u)["u"]
+    allowed.require("u", value)
+    return value

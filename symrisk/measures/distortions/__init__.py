@@ -1,0 +1,1 @@
+"""The named distortions. Each declares its parameters and g."""

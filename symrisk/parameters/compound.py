@@ -1,0 +1,118 @@
+"""The base of laws and measures that are built from others, or from lists."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self
+
+from sympy import And, Basic, Expr, Symbol, true
+from sympy.logic.boolalg import Boolean
+
+from symrisk.errors import SymriskError
+from symrisk.parameters.parametrised import Parametrised, _read
+from symrisk.parameters.spelling import spell
+from symrisk.special.numbers import parameters_of, substitute
+from symrisk.special.variables import U, X
+
+
+class Compound(Parametrised):
+    """An immutable object defined by its contents: expressions, other objects, and tuples of these.
+
+    A subclass reads its arguments, passes them to `_hold`, and states what they must satisfy in
+    `_requirements`. Symbols, substitution and equality follow from the contents.
+    """
+
+    _contents: Mapping[str, Any]
+    _unnamed: frozenset[Symbol]
+
+    def _hold(self, unnamed: Iterable[Symbol] = (), **contents: Any) -> None:
+        """Keep each content as an attribute. `unnamed` are the symbols of this object's omitted parameters."""
+        vars(self).update(contents, _contents=contents, _unnamed=frozenset(unnamed))
+        inherited = And(*(part.domain for part in self._leaves() if isinstance(part, Parametrised)))
+        vars(self).update(_domain=inherited)
+        vars(self).update(_domain=And(inherited, self._requirements()))
+
+    def _requirements(self) -> Boolean:
+        """The condition on the contents, beyond their own domains. It raises if that can never hold."""
+        return true
+
+    def _leaves(self) -> Iterator[Any]:
+        return _flattened(tuple(self._contents.values()))
+
+    @property
+    def symbols(self) -> tuple[Symbol, ...]:
+        return tuple(dict.fromkeys(symbol for leaf in self._leaves() for symbol in _symbols_of(leaf)))
+
+    @property
+    def omitted(self) -> frozenset[Symbol]:
+        named: set[Symbol] = set()
+        for leaf in self._leaves():
+            free = leaf.omitted if isinstance(leaf, Parametrised) else self._unnamed
+            named |= set(_symbols_of(leaf)) - free
+        return frozenset(self.symbols) - named
+
+    def substituted(self, mapping: Mapping[Symbol, Expr]) -> Self:
+        renamed = (substitute(symbol, mapping) for symbol in self._unnamed)
+        other = object.__new__(type(self))
+        other._hold(
+            (symbol for symbol in renamed if symbol.is_Symbol),
+            **{name: _substituted(content, mapping) for name, content in self._contents.items()},
+        )
+        return other
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Compound) or type(other) is not type(self):
+            return NotImplemented
+        return self._contents == other._contents and self._unnamed == other._unnamed
+
+    def __hash__(self) -> int:
+        return hash((type(self).__name__, tuple(self._contents.items())))
+
+
+def read_arguments(**arguments: Any) -> dict[str, Any]:
+    """Keywords for `_hold`: each argument as an expression, and a symbol of its name if it is None."""
+    values = {name: Symbol(name) if raw is None else _read(name, raw) for name, raw in arguments.items()}
+    return {"unnamed": [values[name] for name, raw in arguments.items() if raw is None], **values}
+
+
+def read_list(name: str, items: Any) -> tuple[Expr, ...]:
+    """Each item of a list as an expression."""
+    return tuple(_read(f"{name}[{place}]", item) for place, item in enumerate(listed(name, items)))
+
+
+def listed(name: str, items: Any) -> list[Any]:
+    """The items of an argument that must be an ordered, non-empty collection."""
+    if isinstance(items, (str, Mapping, set, frozenset)) or not isinstance(items, Iterable):
+        raise SymriskError(f"{name} must be a list, but got {items!r}; write it in square brackets")
+    found = list(items)
+    if not found:
+        raise SymriskError(f"{name} is empty; give at least one")
+    return found
+
+
+def spell_list(values: Iterable[Expr]) -> str:
+    """A list as a user would type it."""
+    return f"[{', '.join(map(spell, values))}]"
+
+
+def _flattened(content: Any) -> Iterator[Any]:
+    if isinstance(content, tuple):
+        for item in content:
+            yield from _flattened(item)
+    else:
+        yield content
+
+
+def _symbols_of(leaf: Any) -> Iterable[Symbol]:
+    if isinstance(leaf, Parametrised):
+        return leaf.symbols
+    # U and X are the variables of typed functions, not parameters.
+    return [s for s in parameters_of(leaf) if s not in (U, X)] if isinstance(leaf, Basic) else ()
+
+
+def _substituted(content: Any, mapping: Mapping[Symbol, Expr]) -> Any:
+    if isinstance(content, tuple):
+        return tuple(_substituted(item, mapping) for item in content)
+    if isinstance(content, Parametrised):
+        return content.substituted(mapping)
+    return substitute(content, mapping) if isinstance(content, Basic) else content
