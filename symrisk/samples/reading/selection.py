@@ -1,0 +1,86 @@
+"""The rows that meet conditions such as "Year=2010"."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symrisk.errors import SymriskError
+from symrisk.samples.reading.columns import read_column
+from symrisk.samples.reading.grid import WIDEST_CELL, distinct_rows
+from symrisk.samples.reading.numerals import numeral
+from symrisk.samples.reading.table import Table, folded, listed
+
+Rows = str | Sequence[str] | Mapping[str, object] | None
+
+_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+@dataclass(frozen=True)
+class Condition:
+    name: str
+    relation: str
+    value: str
+
+
+def parse_conditions(rows: Rows) -> list[Condition]:
+    if isinstance(rows, Mapping):
+        return [Condition(str(name), "=", str(value)) for name, value in rows.items()]
+    conditions = []
+    for text in [] if rows is None else rows if isinstance(rows, list | tuple) else [rows]:
+        match = re.fullmatch(r"([^=!<>]+)(==?|!=|<=?|>=?)(.*)", text) if isinstance(text, str) else None
+        if not match:
+            raise SymriskError(f'rows = {text!r} is not a condition; write it as in "Year=2010" or "Loss>0"')
+        conditions.append(
+            Condition(match[1].strip(), match[2].replace("==", "="), match[3].strip().strip("\"'"))
+        )
+    return conditions
+
+
+def selected(table: Table, conditions: list[Condition], decimal: str | None) -> NDArray[np.bool_]:
+    """Equalities on one column are alternatives. Everything else must hold together."""
+    groups: dict[object, NDArray[np.bool_]] = {}
+    for condition in conditions:
+        column = table.column(condition.name)
+        key = column if condition.relation == "=" else condition
+        groups[key] = _meets(table, column, condition, decimal) | groups.get(key, False)
+    chosen = np.logical_and.reduce(list(groups.values()))
+    if not chosen.any():
+        column = table.column(conditions[0].name)
+        seen = sorted({row[column] for row in table.head if column < len(row)})
+        wanted = " and ".join(f"{c.name}{c.relation}{c.value}" for c in conditions)
+        raise SymriskError(
+            f"no row has {wanted}; {table.names[column]!r} has values such as {listed(seen[:8])}"
+        )
+    return chosen
+
+
+def _meets(table: Table, column: int, condition: Condition, decimal: str | None) -> NDArray[np.bool_]:
+    number = numeral(condition.value)
+    if condition.relation in _ORDERS:
+        if number is None or "." not in number.decimals:
+            raise SymriskError(f"{condition.relation} needs a number such as 1500.5, not {condition.value!r}")
+        values = read_column(table, column, decimal, [])
+        if (unknown := np.flatnonzero(np.isnan(values))).size:
+            raise SymriskError(
+                f"{table.place(unknown[0])} has no number under {table.names[column]!r} to compare with "
+                f"{condition.value}; fill it in, or select with = or !="
+            )
+        return _ORDERS[condition.relation](values, number.value("."))
+
+    def equals(cell: str) -> bool:
+        # 2010.0 is 2010, but the codes 007 and 7 differ.
+        spellings = {folded(cell), re.sub(r"(?<=\d)[.,]00?$", "", cell)}
+        return not spellings.isdisjoint({folded(condition.value), condition.value.removesuffix(".0")})
+
+    cells = table.cells(column)
+    examples, groups = distinct_rows(cells.matrix())
+    equal = np.array([equals(cells.text(example)) for example in examples])[groups]
+    for index in np.flatnonzero(cells.ends - cells.starts >= WIDEST_CELL):
+        equal[index] = equals(cells.text(index))
+    return equal if condition.relation == "=" else ~equal

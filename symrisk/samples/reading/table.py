@@ -1,0 +1,236 @@
+"""Where the table stands in a grid: its heading, its columns and its rows of data."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from symrisk.errors import SymriskError, did_you_mean
+from symrisk.samples.reading.grid import Cells, Grid, Indices
+from symrisk.samples.reading.numerals import CURRENCY, is_missing, numeral
+
+_HEAD_ROWS = 200
+_UNIT = re.compile(
+    rf"[(\[][^\d]*[)\]]|(?:in )?(?:[kKmMT]|thousands?|millions?|'?000s?)? ?(?:of )?(?:{CURRENCY}|%)"
+    r" ?(?:[kKmM]|'?000s?)?|(?:in )?(?:thousands|millions)|[-=:]{3,}"
+)
+_STARTS_LIKE_DATA = re.compile(r"[-+(<>~=#]?\W?\d|[-+]?(?:inf|infinity|∞)$|#[A-Z/0]+[!?]|=", re.IGNORECASE)
+
+
+def folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    names: list[str]
+    """A column without a heading is named by its position, from 1."""
+    headed: bool
+    rows: Indices
+    head: list[list[str]]
+    """The first rows of data."""
+    notes: tuple[str, ...]
+
+    def cells(self, column: int) -> Cells:
+        unbroken = len(self.rows) and self.rows[-1] - self.rows[0] + 1 == len(self.rows)
+        return self.grid.column(column, slice(self.rows[0], self.rows[-1] + 1) if unbroken else self.rows)
+
+    def place(self, index: int) -> str:
+        return self.grid.place(int(self.rows[index]))
+
+    def numeric_columns(self) -> list[int]:
+        found = {column for row in self.head for column, cell in enumerate(row) if numeral(cell)}
+        return sorted(column for column in found if column < len(self.names))
+
+    def find(self, name: str) -> int | None:
+        matches = [column for column, known in enumerate(self.names) if known == name.strip()]
+        matches = matches or [
+            column for column, known in enumerate(self.names) if folded(known) == folded(name)
+        ]
+        if len(matches) > 1:
+            raise SymriskError(
+                f"columns {' and '.join(str(column + 1) for column in matches)} are both named {name!r}; "
+                f'choose by position, as in column="{matches[0] + 1}"'
+            )
+        if not matches and re.fullmatch(r"[0-9]{1,6}", name.strip()) and 1 <= int(name) <= len(self.names):
+            return int(name) - 1
+        return matches[0] if matches else None
+
+    def column(self, name: str) -> int:
+        column = self.find(name)
+        if column is not None:
+            return column
+        if not self.headed:
+            raise SymriskError(
+                f"there is no column {name!r}, because the table has no heading; "
+                f"give a position from 1 to {len(self.names)}"
+            )
+        raise SymriskError(
+            f"there is no column {name!r} among {listed(self.names)}{did_you_mean(name, self.names)}"
+        )
+
+
+def listed(names: list[str]) -> str:
+    return ", ".join(repr(name[:40]) for name in names[:20]) + (", …" if len(names) > 20 else "")
+
+
+def find_table(grid: Grid, wanted: list[str]) -> Table:
+    """`wanted` holds names that the caller expects in the heading."""
+    top: dict[int, list[str]] = {}
+    for index in range(min(len(grid), 10 * _HEAD_ROWS)):
+        if len(top) < _HEAD_ROWS and any(row := grid.row(index)):
+            top[index] = row
+    if not top:
+        raise SymriskError("the file holds only empty cells; export the losses again")
+    heading, first = _heading(top, {folded(name) for name in wanted})
+    notes = []
+    above = [index for index in top if index < (first if heading is None else heading)]
+    if above:
+        notes.append(f"Skipped {len(above)} row(s) above the table, from {_quoted(grid, above[0])}.")
+    below = [index for index in top if index >= first]
+    if heading is not None and below and _is_units(top[below[0]]):
+        notes.append(f"Skipped the units on {_quoted(grid, below[0])}.")
+        first = below.pop(0) + 1
+    last = _end_of_data(grid, first, notes)
+    head = [top[index] for index in below if index < last]
+    names = list(top[heading]) if heading is not None else [""] * _usual_width(head)
+    if heading is not None and head and _has_row_names(grid, names, head, below[0]):
+        names.insert(0, "")
+    if grid.sheet is not None:
+        names += [""] * (int(grid.widths[first:last].max(initial=0)) - len(names))
+    _refuse_ragged_rows(grid, first, last, names, head)
+    names = [name or str(position) for position, name in enumerate(names, 1)]
+    return Table(grid, names, heading is not None, np.arange(first, last), head, tuple(notes))
+
+
+def _quoted(grid: Grid, row: int) -> str:
+    return f"{grid.place(row)} ({' '.join(filter(None, grid.row(row)))[:40]!r})"
+
+
+def _filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _usual_width(rows: list[list[str]]) -> int:
+    return Counter(map(len, reversed(rows))).most_common(1)[0][0] if rows else 0
+
+
+def _heading(top: dict[int, list[str]], wanted: set[str]) -> tuple[int | None, int]:
+    """The row of names, if there is one, and the first row after it."""
+    numeric = [row for row in top.values() if any(numeral(cell) for cell in row)]
+    usual = Counter(map(_filled, reversed(numeric or list(top.values())))).most_common(1)[0][0]
+    named = [
+        index
+        for index, row in top.items()
+        if any(folded(cell) in wanted and not re.fullmatch(r"\d{1,3}", cell) for cell in row)
+    ]
+    if named:
+        # A title may repeat the name, but it has fewer cells than the heading.
+        heading = max(named, key=lambda index: min(_filled(top[index]), usual))
+        return heading, heading + 1
+    rows = list(top)
+    columns = Counter(column for row in numeric for column, cell in enumerate(row) if numeral(cell))
+    main = [column for column, count in columns.items() if 2 * count >= max(columns.values())]
+
+    def is_data(row: list[str]) -> bool:
+        cells = [row[column] for column in main if column < len(row)]
+        return any(numeral(cell) for cell in cells) and not (
+            2 * _filled(row) <= usual and row[0].endswith(":")
+        )
+
+    def is_damaged_data(row: list[str]) -> bool:
+        cells = [row[column] for column in main if column < len(row) and row[column]]
+        spoilt = all(is_missing(cell) or _STARTS_LIKE_DATA.match(cell) for cell in cells)
+        return spoilt and _filled(row) >= max(usual - 1, 2 - bool(cells)) and not _is_units(row)
+
+    start = next((position for position, index in enumerate(rows) if is_data(top[index])), None)
+    if start is None:
+        return rows[0], rows[0] + 1
+    while start and is_damaged_data(top[rows[start - 1]]):
+        start -= 1
+    above = rows[:start]
+    if len(above) > 1 and _is_units(top[above[-1]]):
+        above.pop()
+    if above and (2 * _filled(top[above[-1]]) > usual or rows[start] - above[-1] == 1):
+        heading = above[-1]
+        if any(top[heading][column] for column in main if column < len(top[heading])) or (
+            len(top[heading]) > 1 or usual == 2
+        ):
+            return heading, heading + 1
+    return None, rows[start]
+
+
+def _is_units(row: list[str]) -> bool:
+    return (
+        any(_UNIT.fullmatch(cell) for cell in row)
+        and not any(re.search(r"[1-9]", cell) or numeral(cell) for cell in row if not _UNIT.fullmatch(cell))
+        and (len(row) == 1 or not any(cell and is_missing(cell) and set(cell) != {"-"} for cell in row))
+    )
+
+
+def _end_of_data(grid: Grid, first: int, notes: list[str]) -> int:
+    """Leave out the remarks below the table: lone texts that are set apart from it."""
+    last, remarks = len(grid), []
+    usual = int(np.median(grid.widths[first : first + _HEAD_ROWS])) if first < last else 0
+    for index in range(len(grid) - 1, max(first, len(grid) - _HEAD_ROWS), -1):
+        row = grid.row(index)
+        if not any(row):
+            last = index
+            continue
+        text = next(filter(None, row))
+        if _filled(row) > 1 or numeral(text) or is_missing(text) or _STARTS_LIKE_DATA.match(text):
+            break
+        remarks.append(index)
+        if text.startswith(("#", "```")) or (len(row) < usual and " " in text):
+            last = index
+    if skipped := [index for index in remarks if index >= last]:
+        notes.append(f"Skipped {len(skipped)} remark(s) below the table, from {_quoted(grid, skipped[-1])}.")
+    return last
+
+
+def _has_row_names(grid: Grid, names: list[str], head: list[list[str]], first: int) -> bool:
+    """R's write.table puts no heading over its row names."""
+    start = grid.column(0, slice(first, first + 1)).starts[0]
+    return (
+        all(len(row) == len(names) + 1 for row in head)
+        and (
+            grid.data[start : start + 1] == b'"'
+            or [row[0] for row in head] == [str(n + 1) for n in range(len(head))]
+        )
+        and (grid.separator != "," or grid.data[start : start + 1] == b'"')
+        and any(row[-1] for row in head)
+    )
+
+
+def _refuse_ragged_rows(grid: Grid, first: int, last: int, names: list[str], head: list[list[str]]) -> None:
+    """A cell too many or too few shifts the others under the wrong names."""
+    if grid.sheet is not None:
+        return
+    usual = _usual_width(head)
+    named = max((position for position, name in enumerate(names, 1) if name), default=len(names))
+    widths = grid.widths[first:last]
+    for column in range(named, int(widths.max(initial=0))):
+        if column >= len(names) or 2 * sum(any(row[column : column + 1]) for row in head) <= len(head):
+            rows = first + np.flatnonzero(widths > column)
+            cells = grid.column(column, rows)
+            for index in np.flatnonzero(cells.ends > cells.starts):
+                if cells.text(index) and (column >= len(names) or numeral(cells.text(index))):
+                    raise _ragged(grid, int(rows[index]), named)
+    short = first + np.flatnonzero(widths < min(usual, named))
+    cells = grid.column(0, short)
+    for index in short[(grid.widths[short] > 1) | (cells.ends > cells.starts)]:
+        row = grid.row(index)
+        if any(row) and not any(re.search(r"(?i)total|sum", cell) for cell in row):
+            raise _ragged(grid, int(index), named)
+
+
+def _ragged(grid: Grid, row: int, width: int) -> SymriskError:
+    return SymriskError(
+        f"{_quoted(grid, row)} has {grid.widths[row]} cell(s) where the table has {width}; complete the row, "
+        f"or put quotes around a cell that contains {grid.separator!r}"
+    )

@@ -1,0 +1,115 @@
+"""Rows that sum up the losses and are not losses themselves."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symrisk.errors import SymriskError
+from symrisk.samples.reading.table import Table, folded
+
+_TOTAL = re.compile(
+    r"(?:(?:grand|sub)[- ]?)?total(?:s|e|es|t|en)?(?: (?:général|general|losses|claims|amount|paid|\d+))?"
+    r"|sum|summe|gesamt(?:summe|ergebnis)?|zwischensumme|insgesamt|somme|suma|summa|soma|totaal|i alt|razem"
+    r"|итого|всего|合计|合計|总计|합계|average|mean|median|count|min(?:imum)?|max(?:imum)?|std\.? ?dev\.?"
+)
+_LAST_ROWS = 8
+
+
+def total_rows(table: Table, values: NDArray[np.float64], totals: str | None) -> list[int]:
+    """The positions of totals, subtotals and the like. A doubtful row raises, unless `totals` settles it."""
+    if totals == "keep" or len(values) < 2:
+        return []
+    amounts = np.nan_to_num(values, nan=0.0, posinf=0.0, neginf=0.0) if np.isnan(values).any() else values
+    found = _subtotals(table, amounts)
+    last = len(values) - 1
+    while last > max(len(values) - _LAST_ROWS, 0) and (last in found or _is_labelled(table, last)):
+        last -= 1
+    body = (
+        np.delete(amounts[: last + 1], [index for index in found if index <= last])
+        if found
+        else amounts[: last + 1]
+    )
+    for index in range(last + 1, len(values)):
+        if index not in found:
+            if totals == "drop" or _has_gaps(table, index) or _adds_up(body, amounts[index]):
+                found.append(index)
+            elif not _label_is_a_category(table, index):
+                raise _doubt(table, index, "is labelled as a total, but is not the sum of the rows above")
+    if last == len(values) - 1:
+        adds_up = _adds_up(body[:-1], amounts[last])
+        if totals == "drop" or (adds_up and last > 1 and _has_gaps(table, last)):
+            found.append(last)
+        elif adds_up and np.count_nonzero(body[:-1][:1000]) > 2:
+            raise _doubt(table, last, "is the sum of the rows above")
+    return sorted(found)
+
+
+def _subtotals(table: Table, amounts: NDArray[np.float64]) -> list[int]:
+    """Rows that mention a total and equal the sum since the last such row, or of all the rows above."""
+    mentions = np.concatenate([table.grid.rows_containing(word) for word in (b"otal", b"OTAL", b"umme")])
+    mentions = mentions[mentions >= table.rows[0]]
+    if not mentions.size:
+        return []
+    positions = np.flatnonzero(np.isin(table.rows, mentions))
+    running = np.append(0, np.cumsum(amounts))
+    found: list[int] = []
+    start, counted_twice = 0, 0.0
+    for index in positions.tolist():
+        sums = (running[index] - running[start], running[index] - counted_twice)
+        if index and any(_is_near(total, amounts[index], index - start) for total in sums):
+            if index - start > 1 or _has_gaps(table, index) or (found and len(table.names) == 2):
+                found.append(index)
+                start, counted_twice = index + 1, counted_twice + amounts[index]
+        elif len(positions) < 1000 and index < len(amounts) - _LAST_ROWS and _has_gaps(table, index):
+            if _is_labelled(table, index):
+                raise _doubt(table, index, "is labelled as a total, but is not the sum of the rows above")
+    return found
+
+
+def _labels(table: Table, index: int) -> dict[int, str]:
+    cells = (folded(cell).strip(":*= ") for cell in table.grid.row(int(table.rows[index])))
+    return {column: cell for column, cell in enumerate(cells) if _TOTAL.fullmatch(cell)}
+
+
+def _is_labelled(table: Table, index: int) -> bool:
+    return bool(_labels(table, index))
+
+
+def _label_is_a_category(table: Table, index: int) -> bool:
+    """Such as "Total" beside "Partial"."""
+    return all(
+        sum(folded(row[column]) == label for row in table.head if column < len(row)) > 1
+        for column, label in _labels(table, index).items()
+    )
+
+
+def _has_gaps(table: Table, index: int) -> bool:
+    """Whether the row leaves empty a column that nearly every other row fills."""
+    row = table.grid.row(int(table.rows[index]))
+    return any(
+        sum(any(other[column : column + 1]) for other in table.head) > 0.6 * len(table.head)
+        for column in range(len(table.names))
+        if not any(row[column : column + 1])
+    )
+
+
+def _adds_up(parts: NDArray[np.float64], total: float) -> bool:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return _is_near(float(parts.sum()), total, len(parts))
+
+
+def _is_near(exact: float, printed: float, count: int) -> bool:
+    """Allow for parts that were rounded after they were summed."""
+    rounding = 0.5 if printed == round(printed) and abs(printed) > 1e4 else 0.005
+    slack = min(rounding * (1 + 2 * count**0.5), 1e-4 * abs(printed))
+    return printed != 0 and abs(exact - printed) <= slack + 1e-9 * abs(printed)
+
+
+def _doubt(table: Table, index: int, reason: str) -> SymriskError:
+    return SymriskError(
+        f'{table.place(index)} {reason}; remove it, or say what it is with totals="keep" (--totals keep) for '
+        'a loss, or totals="drop" for a last row that is a total'
+    )
