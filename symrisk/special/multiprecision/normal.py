@@ -1,0 +1,83 @@
+"""The standard normal law, and Owen's T."""
+
+from statistics import NormalDist
+
+from symrisk.special.multiprecision import gamma
+from symrisk.special.multiprecision.context import Context, NotReal, Real, size, working
+from symrisk.special.multiprecision.expansions import GUARD, falling_integral, log_size
+from symrisk.special.multiprecision.zeros import newton
+
+_FAR_BITS = 20
+_SMALLEST_FLOAT = 1e-300
+
+
+def density(ctx: Context, x: Real) -> Real:
+    with working(ctx.prec + 2 * size(x) + 4):
+        return ctx.exp(x * x / -2) / ctx.sqrt(2 * ctx.pi)
+
+
+def cdf(ctx: Context, x: Real) -> Real:
+    if ctx.isinf(x):
+        return ctx.mpf(x > 0)
+    with working(ctx.prec + 2 * size(x) + 4):
+        if size(x) < _FAR_BITS:
+            return ctx.erfc(-x / ctx.sqrt(2)) / 2
+        return ctx.one if x > 0 else gamma.tails(ctx, ctx.mpf(0.5), x * x / 2)[1] / 2
+
+
+def quantile(ctx: Context, p: Real) -> Real:
+    if not 0 <= p <= 1:
+        raise NotReal
+    if p >= 0.5:
+        return -quantile(ctx, 1 - p) if p > 0.5 else ctx.zero
+    if not p:
+        return ctx.ninf
+    bits = ctx.prec - ctx.mag(0.5 - p)
+    with working(bits + log_size(ctx, p) + 8):
+        if p > _SMALLEST_FLOAT:
+            start = ctx.mpf(NormalDist().inv_cdf(float(p)))
+        else:
+            square = -2 * ctx.ln(p)
+            start = -ctx.sqrt(square - ctx.ln(2 * ctx.pi * square))
+
+        def residual(z: Real) -> tuple[Real, Real, Real]:
+            probability = cdf(ctx, z)
+            slope = density(ctx, z) / probability
+            return ctx.ln(probability / p), slope, -z - slope
+
+        return newton(ctx, residual, start, bits)
+
+
+def owens_t(ctx: Context, h: Real, a: Real) -> Real:
+    if not a or ctx.isinf(h):
+        return ctx.zero
+    if a < 0:
+        return -owens_t(ctx, h, -a)
+    h = abs(h)
+    with working(ctx.prec + 8):
+        if ctx.isinf(a):
+            return cdf(ctx, -h) / 2
+        if a > 1:
+            near, far = cdf(ctx, -h), cdf(ctx, -a * h)
+            return (near + far) / 2 - near * far - owens_t(ctx, a * h, 1 / a)
+        return density(ctx, h) / ctx.sqrt(2 * ctx.pi) * _owens_integral(ctx, h, a)
+
+
+def _owens_integral(ctx: Context, h: Real, a: Real) -> Real:
+    """∫ exp(−h²t²/2) / (1 + t²) dt from 0 to a ≤ 1."""
+    bits = ctx.prec
+    with working(bits + GUARD):
+        half_square = (a * h) ** 2 / 2
+        if half_square > bits:
+            # The integrand has died out long before a.
+            return falling_integral(ctx, lambda t: -((h * t) ** 2) / 2 - ctx.ln(1 + t * t), 1 / h, bits)
+        # Expanding in (a² − t²)/(1 + a²) leaves a series of positive terms.
+        ratio = a * a / (1 + a * a)
+        total, weight, power, partial, n = ctx.zero, ctx.one, ctx.one, ctx.one, 0
+        while n <= half_square or weight * partial > ctx.ldexp(total, -bits - 8):
+            total += weight * partial
+            n += 1
+            weight = weight * (2 * n) / (2 * n + 1)
+            power = power * half_square / n
+            partial = partial * ratio + power
+        return a / (1 + a * a) * ctx.exp(-half_square) * total
