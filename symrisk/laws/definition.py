@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from sympy import Dummy, Expr, Integral, Piecewise, S, cancel, lowergamma, oo, uppergamma
+from sympy import Dummy, Expr, Integral, Piecewise, S, Symbol, Tuple, cancel, lowergamma, oo, uppergamma
 
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.inverse import inverse_or_root
@@ -13,7 +13,7 @@ from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
 from symrisk.choquet.shapes import Atom, Span
 from symrisk.errors import SymriskError
 from symrisk.printing.text import plain
-from symrisk.special.numbers import release, substitute
+from symrisk.special.numbers import parameters_of, release, substitute
 from symrisk.special.variables import U, X
 
 Given = Literal["quantile", "survival", "cdf", "density"]
@@ -33,12 +33,32 @@ class Definition:
     density: Expr | None = None
     """In X, where it is simpler than a derivative."""
 
+    @property
+    def variable(self) -> Symbol:
+        return U if self.given == "quantile" else X
+
+    @property
+    def interval(self) -> tuple[Expr, Expr]:
+        """The range of the variable."""
+        return (S.Zero, S.One) if self.given == "quantile" else self.support or (S.Zero, oo)
+
+    @property
+    def symbols(self) -> tuple[Symbol, ...]:
+        found = parameters_of(Tuple(self.expr, *self.support or ()))
+        return tuple(symbol for symbol in found if symbol != self.variable)
+
+    def stated(self) -> tuple[Symbol, Expr]:
+        """A variable that no parameter shares a name with, and the function in it, as a user writes it."""
+        taken = {symbol.name for symbol in self.symbols}
+        names = ("p", "q", "level") if self.given == "quantile" else ("x", "y", "amount")
+        variable = Symbol(next((name for name in names if name not in taken), "argument"))
+        return variable, release(substitute(self.expr, {X: variable, U: 1 - variable}))
+
     def stretches(self, facts: Facts) -> list[SmoothPiece]:
         """The smooth pieces of the function, in rising order of its variable. A cdf is turned into S."""
-        if self.given == "quantile":
-            return smooth_pieces(self.expr, U, S.Zero, S.One, facts)
-        low, high = (facts.resolve(end) for end in self.support or (S.Zero, oo))
-        return smooth_pieces(1 - self.expr if self.given == "cdf" else self.expr, X, low, high, facts)
+        low, high = (facts.resolve(end) for end in self.interval)
+        function = 1 - self.expr if self.given == "cdf" else self.expr
+        return smooth_pieces(function, self.variable, low, high, facts)
 
     def pieces(self, facts: Facts) -> tuple[Span | Atom, ...]:
         """The law's pieces in rising order of amount. The definition is taken to be valid."""

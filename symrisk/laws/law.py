@@ -15,13 +15,15 @@ from symrisk.errors import SymriskError
 from symrisk.laws import functions
 from symrisk.laws.definition import Definition, Given
 from symrisk.parameters import Parametrised
-from symrisk.special.numbers import release, substitute
+from symrisk.special.numbers import substitute
 from symrisk.special.variables import U, X
 from symrisk.syntax.expressions import as_expression
 
 if TYPE_CHECKING:
     from numpy import float64
     from numpy.typing import NDArray
+
+    from symrisk.results.formula import Formula
 
 _DEFINING: tuple[Given, ...] = ("quantile", "survival", "cdf", "density")
 _NOTATION = {"quantile": "Q", "survival": "S", "cdf": "F", "density": "f"}
@@ -79,15 +81,16 @@ class Law(Parametrised):
         definition = self.definition
         if definition is None:
             return None
-        taken = {symbol.name for symbol in self.symbols}
-        names = ("p", "q", "level") if definition.given == "quantile" else ("x", "y", "amount")
-        variable = Symbol(next((name for name in names if name not in taken), "argument"))
-        expr = release(substitute(definition.expr, {X: variable, U: 1 - variable}))
+        variable, expr = definition.stated()
         return f"{_NOTATION[definition.given]}({variable})", expr
 
     def pieces(self, facts: Facts) -> Sequence[Piece]:
         """The spans and atoms of the law, in rising order of amount. It may fork on the parameters."""
         return _unconditional_pieces(self) or _pieces(self, facts)
+
+    def measured_by(self, measure: Any) -> Formula:
+        """The formula for a measure. A law that is valid only at some levels overrides this to check them."""
+        return measure.formula(self)
 
     @property
     def support(self) -> tuple[Expr, Expr]:

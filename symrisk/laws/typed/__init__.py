@@ -1,0 +1,1 @@
+"""Laws that a user types: reading them, and checking that they are laws."""

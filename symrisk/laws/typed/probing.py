@@ -1,0 +1,125 @@
+"""Numeric checks of a typed function, for what could not be proved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import Expr, Rational, Symbol
+
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.pieces import SmoothPiece
+from symrisk.errors import SymriskError
+from symrisk.laws.definition import Definition
+from symrisk.laws.typed.faults import NotALaw, Wording, shown, when
+from symrisk.numeric.fast import vectorise
+from symrisk.numeric.precise import NotConverged, evaluate, holds
+from symrisk.special.numbers import parameters_of, release
+
+Point = dict[Symbol, Expr]
+Floats = NDArray[np.float64]
+
+_NODES = 1200
+_CONFIRMATIONS = 3
+_STRETCH = 12
+# Constants that came from Python floats are this far from exact.
+_TOLERANCE = 1e-12
+
+
+def value_off_target(value: Expr, target: Expr, facts: Facts) -> str | None:
+    """What the value is, at the first admissible point where it misses the target; None if it never does."""
+    symbols = parameters_of(value)
+    for point in facts.points(3, symbols) if symbols else [{}]:
+        try:
+            number = evaluate(release(value), point, 15)
+        except NotConverged:
+            continue
+        except SymriskError:
+            return shown(value)
+        if not abs(number - int(target)) <= _TOLERANCE:
+            digits = 6 if not abs(number - int(target)) <= 1e-4 else 14
+            return f"{float(number):.{digits}g}{when({symbol: point[symbol] for symbol in symbols})}"
+    return None
+
+
+def probe(definition: Definition, stretch: SmoothPiece, facts: Facts, thorough: bool) -> None:
+    """Raise if the function is not real, or goes the wrong way, on a grid over one smooth piece."""
+    symbols = definition.symbols
+    function = vectorise(stretch.expr, [definition.variable, *symbols])
+    points = list(_points(facts, symbols, thorough))
+    faults = [(point, _fault(definition, stretch, function, point)) for point in points]
+    failed = [(point, fault) for point, fault in faults if fault]
+    if not failed:
+        return
+    point, (complain, place) = failed[0]
+    place = f"at {Wording(definition).at(place)}{when(point)}"
+    if len(failed) == len(points):
+        raise NotALaw(complain(place, None))
+    raise SymriskError(complain(place, "it is a law for other values, so say which are meant with where="))
+
+
+def _points(facts: Facts, symbols: tuple[Symbol, ...], thorough: bool) -> Iterator[Point]:
+    """Moderate parameter values, and then values with one parameter far smaller or larger."""
+    if not symbols:
+        yield {}
+        return
+    moderate = [{s: point[s] for s in symbols} for point in facts.points(6 if thorough else 2, symbols)]
+    yield from moderate
+    for point in moderate[:2] if thorough else ():
+        for symbol in symbols:
+            for factor in (_STRETCH, Rational(1, _STRETCH)):
+                moved = {**point, symbol: point[symbol] * factor}
+                if holds(release(facts.condition), moved):
+                    yield moved
+
+
+def _fault(
+    definition: Definition, stretch: SmoothPiece, function: Callable[..., Floats], point: Point
+) -> tuple[Callable[[str, str | None], str], float] | None:
+    words = Wording(definition)
+    nodes = _grid(*(float(evaluate(release(end), point)) for end in (stretch.low, stretch.high)))
+    with np.errstate(all="ignore"):
+        values = np.broadcast_to(function(nodes, *map(float, point.values())), nodes.shape)
+        excess = -values if definition.given == "density" else np.diff(values) - _TOLERANCE * abs(values[1:])
+
+    def exact(index: int) -> Any:
+        return evaluate(release(stretch.expr), {**point, definition.variable: Rational(nodes[index])}, 20)
+
+    # Far out, NaN is overflow. So the places nearest the middle are the ones to confirm.
+    missing = np.flatnonzero(np.isnan(values))
+    for index in missing[np.argsort(abs(missing - len(nodes) // 2))][:1]:
+        if not _is_real(exact, index):
+            return words.not_real, nodes[index]
+    suspects = np.flatnonzero(excess > 0)
+    for index in suspects[np.argsort(-excess[suspects])][:_CONFIRMATIONS]:
+        try:
+            wrong = exact(index) < 0 if definition.given == "density" else exact(index + 1) > exact(index)
+        except SymriskError:
+            continue
+        if wrong:
+            return words.wrong_way, nodes[index]
+    return None
+
+
+def _is_real(exact: Callable[[int], object], index: int) -> bool:
+    try:
+        value = exact(index)
+    except NotConverged:
+        return True
+    except SymriskError:
+        return False
+    return value == value
+
+
+def _grid(low: float, high: float) -> Floats:
+    """Nodes that are dense in the middle of an interval and reach far toward both ends."""
+    spread = np.sinh(np.linspace(-4, 4, _NODES))
+    if np.isfinite(low) and np.isfinite(high):
+        nodes = low + (high - low) / (1 + np.exp(-spread))
+    elif np.isfinite(low) or np.isfinite(high):
+        nodes = low + np.exp(spread) if np.isfinite(low) else high - np.exp(spread)
+    else:
+        nodes = np.sinh(spread)
+    return np.unique(nodes[(low < nodes) & (nodes < high)])

@@ -1,0 +1,157 @@
+"""Checks that a typed function is a law, and finds the parameter values for which it is.
+
+What can be proved is proved. Conditions that the ends and the jumps impose narrow the domain. The rest is
+tried on a grid, at several parameter values; a failure there is confirmed at high precision.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import pairwise
+
+from sympy import And, Eq, Expr, Not, Or, Piecewise, S, false, oo, true
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.cases import cases
+from symrisk.calculus.differentiate import differentiate
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.pieces import SmoothPiece
+from symrisk.calculus.tails import eventual_sign, integrable, limit
+from symrisk.errors import SymriskError
+from symrisk.laws.definition import Definition, mass_above, same, value_near
+from symrisk.laws.typed.faults import NotALaw, Wording, shown
+from symrisk.laws.typed.probing import probe, value_off_target
+from symrisk.special.numbers import release
+from symrisk.special.variables import X
+
+
+def validated(definition: Definition, domain: Boolean) -> Boolean:
+    """The part of `domain` on which the definition is a law. Raises if there is none, or it is not found."""
+
+    def work(facts: Facts) -> Boolean | NotALaw:
+        try:
+            return _Inspection(definition, facts).run()
+        except NotALaw as fault:
+            return fault
+
+    facts = Facts(domain)
+    outcomes = cases(work, facts)
+    faults = [case.value for case in outcomes if isinstance(case.value, NotALaw)]
+    valid = [And(case.condition, case.value) for case in outcomes if not isinstance(case.value, NotALaw)]
+    if faults and all(isinstance(part, Eq) or part.has(Eq) for part in valid):
+        raise SymriskError(str(faults[-1]))
+    if not faults and all(case.value == true for case in outcomes):
+        return domain
+    return release(Facts().reduce(And(domain, facts.reduce(Or(*valid)))))
+
+
+def is_valid(definition: Definition) -> bool:
+    """Whether a definition without symbols is a law."""
+    try:
+        validated(definition, true)
+    except SymriskError:
+        return False
+    return True
+
+
+class _Inspection:
+    """One case of the parameters, narrowed as the checks go."""
+
+    def __init__(self, definition: Definition, facts: Facts) -> None:
+        self.definition = definition
+        self.variable = definition.variable
+        self.words = Wording(definition)
+        self.facts = facts
+        self.needed: list[Boolean] = []
+
+    def run(self) -> Boolean:
+        low, high = (self.facts.resolve(end) for end in self.definition.interval)
+        unbounded = low == -oo != high or high == oo != low
+        self.require(true if unbounded else low < high, lambda: self.words.empty_support(low, high))
+        stretches = self.definition.stretches(self.facts)
+        proved = [self.check_sign(stretch) for stretch in stretches]
+        if self.definition.given == "density":
+            self.check_tails(stretches)
+        else:
+            self.check_jumps(stretches)
+        if self.definition.given in ("survival", "cdf"):
+            self.check_end(stretches[0].expr, low, 1, S.One)
+            self.check_end(stretches[-1].expr, high, -1, S.Zero)
+        for stretch, known in zip(stretches, proved, strict=True):
+            probe(self.definition, stretch, self.facts, thorough=not known)
+        if self.definition.given == "density":
+            self.check_total(stretches)
+        return And(*self.needed)
+
+    def require(self, condition: Boolean, complaint: Callable[[], str]) -> None:
+        verdict = self.facts.holds(condition)
+        if verdict:
+            return
+        condition = false if verdict is False else self.facts.reduce(condition)
+        narrowed = self.facts.given(condition)
+        if condition == false or isinstance(condition, Eq) or narrowed.empty() or not narrowed.points(1):
+            raise NotALaw(complaint())
+        self.facts = narrowed
+        self.needed.append(condition)
+
+    def check_sign(self, stretch: SmoothPiece) -> bool:
+        """Require the right direction near both ends, and return whether it is proved in between."""
+        is_density = self.definition.given == "density"
+        weight = stretch.expr if is_density else -differentiate(stretch.expr, self.variable)
+        if self.facts.between(self.variable, stretch.low, stretch.high).nonnegative(weight):
+            return True
+        for end, side in ((stretch.low, 1), (stretch.high, -1)):
+            sign = eventual_sign(weight, self.variable, end, side, self.facts)
+            if sign is not None:
+                complaint = self.words.wrong_way(self.words.near(end, side))
+                self.require(_where(sign, lambda value: value != -1), complaint.__str__)
+        return False
+
+    def check_jumps(self, stretches: list[SmoothPiece]) -> None:
+        for before, after in pairwise(stretches):
+            left = value_near(before.expr, self.variable, before.high, -1, self.facts)
+            right = value_near(after.expr, self.variable, after.low, 1, self.facts)
+            left, right = self.facts.resolve(left), self.facts.resolve(right)
+            complaint = self.words.wrong_jump(after.low, left, right)
+            if not all(
+                end.is_finite is not False and end.is_extended_real is not False for end in (left, right)
+            ):
+                raise NotALaw(complaint)
+            if not same(left, right, self.facts):
+                self.require(left >= right, complaint.__str__)
+
+    def check_end(self, survival: Expr, end: Expr, side: int, target: Expr) -> None:
+        value = limit(survival, X, end, side, self.facts)
+        if value is not None:
+            condition = _where(value, lambda branch: self.off_target(branch, target) is None)
+            self.require(condition, lambda: self.words.wrong_end(end, value, target))
+
+    def check_tails(self, stretches: list[SmoothPiece]) -> None:
+        for stretch in stretches:
+            for end, side in ((stretch.low, 1), (stretch.high, -1)):
+                condition = integrable(stretch.expr, X, end, side, self.facts) if stretch.expr != 0 else true
+                if condition is not None:
+                    self.require(condition, self.words.infinite_mass(end, side).__str__)
+
+    def check_total(self, stretches: list[SmoothPiece]) -> None:
+        masses = (mass_above(s.expr, s.low, s.high, self.facts) for s in stretches if s.expr != 0)
+        total = self.facts.resolve(sum(masses, S.Zero))
+        if (found := self.off_target(total, S.One)) is not None:
+            raise NotALaw(self.words.wrong_total(total, found))
+
+    def off_target(self, value: Expr, target: Expr) -> str | None:
+        """None if the value is the target; otherwise what it is instead, at some parameter values."""
+        if value.has(oo, -oo, S.NaN) and not value.free_symbols and not value.args:
+            return shown(value)
+        return None if value == target else value_off_target(value, target, self.facts)
+
+
+def _where(value: Expr, accepted: Callable[[Expr], bool]) -> Boolean:
+    """The condition under which a value, which may be a Piecewise in the parameters, is accepted."""
+    if not isinstance(value, Piecewise):
+        return true if accepted(value) else false
+    chosen, rest = [], true
+    for branch, condition in value.args:
+        chosen.append(And(rest, condition, _where(branch, accepted)))
+        rest = And(rest, Not(condition))
+    return Or(*chosen)
