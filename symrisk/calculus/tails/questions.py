@@ -1,0 +1,87 @@
+"""Convergence, limits and signs near a point, for all values of the parameters at once."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import combinations
+
+from sympy import And, Expr, Integral, Not, Or, S, Symbol, default_sort_key, false, true
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.cases import Case, TooManyCases, cases, piecewise
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.tails.expansion import Expansion
+from symrisk.calculus.tails.growth import converges
+from symrisk.calculus.tails.series import Scale, Series, Undecided
+from symrisk.special import standard_form
+from symrisk.special.numbers import substitute
+
+_Question = Callable[[Series, Expansion], object]
+
+
+@lru_cache(maxsize=4096)
+def integrable(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> Boolean | None:
+    """Where the integral of `f` converges at `point`, approached from above (+1) or from below (−1).
+
+    The condition is exact, boundary included, and relative to `facts`. None means undecided.
+    """
+    found = _answers(lambda series, near: converges(series * near.speed), f, var, point, side, facts)
+    if found is None:
+        return None
+    condition = _condition(found, facts)
+    # A whole integral, such as the total mass of a density, is not a condition that anyone can read.
+    return None if condition.atoms(Integral) - f.atoms(Integral) else condition
+
+
+@lru_cache(maxsize=4096)
+def limit(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> Expr | None:
+    """The one-sided limit of `f`: possibly ±∞, or a `Piecewise` in the parameters. None if undecided."""
+    found = _answers(lambda series, _: series.limit().value, f, var, point, side, facts)
+    return None if found is None else piecewise(found)
+
+
+@lru_cache(maxsize=4096)
+def eventual_sign(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> Expr | None:
+    """The sign of `f` on one side of `point`, close to it: −1, 0, 1 or a `Piecewise`. None if undecided."""
+    found = _answers(lambda series, _: S(series.sign()), f, var, point, side, facts)
+    return None if found is None else piecewise(found)
+
+
+def _answers(
+    question: _Question, f: Expr, var: Symbol, point: Expr, side: int, facts: Facts
+) -> Sequence[Case] | None:
+    f, point = standard_form(S(f)), S(point)
+
+    def work(known: Facts) -> object:
+        # Putting equalities in lets Φ(Φ⁻¹(u) + 0) and the like collapse, where series would cancel for ever.
+        near = Expansion(Scale(known), var, point, side)
+        return question(near(substitute(f, known.equalities)), near)
+
+    try:
+        return cases(work, facts)
+    except (Undecided, TooManyCases, RecursionError):
+        return None
+
+
+def _condition(found: Sequence[Case], facts: Facts) -> Boolean:
+    """The union of the cases that answered yes, without the splits that turned out not to matter."""
+    yes = [case for case in found if case.value]
+    if len(yes) in (0, len(found)):
+        return true if yes else false
+    atoms = {atom for case in found for atom in case.condition.atoms(Relational)}
+    tests = sorted(atoms | {Not(atom) for atom in atoms}, key=default_sort_key)
+    truth = {test: [case.facts.holds(test) for case in found] for test in tests}
+    wanted = [bool(case.value) for case in found]
+    for size in (1, 2, 3):
+        for join, fixed in ((And, True), (Or, False)):
+            # Each part of a conjunction holds in every yes, and one of them fails in each no.
+            parts = [
+                t
+                for t in tests
+                if all(v is fixed for v, w in zip(truth[t], wanted, strict=True) if w is fixed)
+            ]
+            for chosen in combinations(parts, size):
+                others = (i for i, value in enumerate(wanted) if value is not fixed)
+                if all(any(truth[test][i] is (not fixed) for test in chosen) for i in others):
+                    return facts.reduce(join(*chosen))
+    return facts.reduce(Or(*(case.condition for case in yes)))

@@ -1,0 +1,378 @@
+"""Lazy asymptotic series as x → ∞, with symbolic coefficients and exponents.
+
+A monomial is a positive function: a product of real powers of x, log x, log log x, … and of
+exponentials of other series. A series is a stream of terms, each monomial negligible beside the one
+before. Terms are computed only when asked for, so a question never splits into cases over terms that
+do not bear on it, and goes as deep as cancellation requires.
+
+A coefficient may be zero. Such a term still says that the rest is smaller than its monomial, which is
+often all that a question needs, and it lets a sum that cancels for ever keep producing terms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import count
+from typing import NamedTuple
+
+from sympy import Eq, Expr, Gt, Lt, S, binomial, exp, expand_mul, factorial, log, sympify
+
+from symrisk.calculus.facts import Facts
+
+MAX_TERMS = 4000
+"""Terms that one expansion may compute, over all its intermediate series."""
+MAX_CANCELLED = 14
+"""Vanishing terms to pass over in search of the leading one."""
+
+# A monomial is a sorted tuple of (base, exponent). Base k ≥ 0 is the k-fold logarithm of x, and a
+# negative base names an exponential that the scale holds.
+Monomial = tuple[tuple[int, Expr], ...]
+ONE: Monomial = ()
+Coefficients = Callable[[int], Expr | None]
+"""The n-th coefficient of a power series, or None from where they are all zero."""
+
+
+class Undecided(Exception):
+    """The expansion cannot be taken as far as the question needs."""
+
+
+class Term(NamedTuple):
+    coefficient: Expr
+    monomial: Monomial
+    rest: Series
+
+
+def logarithm(depth: int) -> Monomial:
+    """The monomial x, log x, log log x, … for depth 0, 1, 2, …"""
+    return ((depth, S.One),)
+
+
+def product(first: Monomial, second: Monomial) -> Monomial:
+    if not first or not second:
+        return first or second
+    exponents = dict(first)
+    for base, exponent in second:
+        exponents[base] = exponents[base] + exponent if base in exponents else exponent
+    return tuple((base, exponents[base]) for base in sorted(exponents) if exponents[base] is not S.Zero)
+
+
+def raised(monomial: Monomial, power: Expr) -> Monomial:
+    if power is S.Zero:
+        return ONE
+    return tuple((base, _distributed(exponent * power)) for base, exponent in monomial)
+
+
+def _distributed(value: Expr) -> Expr:
+    """Products multiplied out, so that equal terms cancel when they are added."""
+    if value.is_Mul and any(factor.is_Add for factor in value.args):
+        return expand_mul(value, deep=False)
+    return value
+
+
+class Scale:
+    """What the series of one expansion share: the facts, the exponentials and the budget."""
+
+    def __init__(self, facts: Facts) -> None:
+        self.facts = facts
+        self.zero = Series(self, lambda: None)
+        self._terms = count()
+        self._exponents: list[Series] = []
+        self._signs: dict[Expr, int] = {}
+        self._logs: dict[Monomial, Series] = {}
+
+    def spend(self) -> None:
+        if next(self._terms) > MAX_TERMS:
+            raise Undecided
+
+    def sign(self, value: Expr) -> int:
+        """The sign of a constant. It raises `Fork` where that depends on the parameters."""
+        if value.is_Rational:
+            return (value.p > 0) - (value.p < 0)
+        if value not in self._signs:
+            self._signs[value] = self._decided_sign(finite(value))
+        return self._signs[value]
+
+    def _decided_sign(self, value: Expr) -> int:
+        if self.facts.positive(value):
+            return 1
+        if self.facts.negative(value):
+            return -1
+        if self.facts.zero(value):
+            return 0
+        if self.facts.decide(Gt(value, 0)):
+            return 1
+        return -1 if self.facts.decide(Lt(value, 0)) else 0
+
+    def vanishes(self, value: Expr) -> bool:
+        """Whether a constant is zero, without splitting on its sign."""
+        if value.is_Rational:
+            return value is S.Zero
+        if finite(value).is_Mul:
+            return any(self.vanishes(factor) for factor in value.args)
+        # The expression is defined, so what it divides by is not zero.
+        if isinstance(value, exp) or (value.is_Pow and value.exp.is_negative):
+            return False
+        if value.is_Pow and not self.vanishes(value.base):
+            return False
+        return not self.facts.nonzero(value) and (self.facts.zero(value) or self.facts.decide(Eq(value, 0)))
+
+    def term(self, coefficient: Expr | int, monomial: Monomial = ONE) -> Series:
+        value = finite(sympify(coefficient, strict=True))
+        return self.zero if value is S.Zero else self._before(Term(value, monomial, self.zero))
+
+    def _before(self, term: Term) -> Series:
+        return Series(self, lambda: term)
+
+    def starting(self, coefficient: Expr, monomial: Monomial, rest: Callable[[], Series]) -> Series:
+        """A series with a known first term, whose rest is not even built until it is needed."""
+        return Series(self, lambda: Term(finite(coefficient), monomial, self.later(rest)))
+
+    def later(self, build: Callable[[], Series]) -> Series:
+        return Series(self, lambda: build().first)
+
+    def unknown(self) -> Series:
+        """The rest of a series of which only the beginning is known."""
+        raise Undecided
+
+    def bounded(self) -> Series:
+        """A function of which nothing is known but that it is bounded, and so beneath any logarithm."""
+        return self.starting(S.Zero, logarithm(12), self.unknown)
+
+    def exponential(self, exponent: Series) -> Monomial:
+        self._exponents.append(exponent)
+        return ((-len(self._exponents), S.One),)
+
+    def log(self, monomial: Monomial) -> Series:
+        if monomial not in self._logs:
+            total = self.zero
+            for base, exponent in reversed(monomial):
+                if base >= 0:
+                    total = self._before(Term(exponent, logarithm(base + 1), total))
+                elif exponent.is_Rational or not self.facts.zero(exponent):
+                    total = self._exponents[-base - 1] * exponent + total
+            self._logs[monomial] = total
+        return self._logs[monomial]
+
+    def growth(self, monomial: Monomial) -> int:
+        """1 if the monomial tends to ∞, −1 if to 0, and 0 if to a positive constant."""
+        if monomial and monomial[0][0] < 0:
+            return self.log(monomial).limit().infinite
+        return next((sign for _, exponent in monomial if (sign := self.sign(exponent))), 0)
+
+    def compare(self, first: Monomial, second: Monomial) -> int:
+        return 0 if first == second else self.growth(product(first, raised(second, S.NegativeOne)))
+
+    def rebased(self, term: Term, monomial: Monomial) -> Term:
+        """The same series, starting with another monomial of the same order."""
+        ratio = product(term.monomial, raised(monomial, S.NegativeOne))
+        if not ratio or ratio[0][0] >= 0:
+            return Term(term.coefficient, monomial, term.rest)
+        _, constant, small = self.log(ratio).limit()
+        coefficient = term.coefficient * exp(constant)
+        rest = self.later(lambda: small.expm1().times(coefficient, monomial) + term.rest)
+        return Term(coefficient, monomial, rest)
+
+
+def finite(value: Expr) -> Expr:
+    if value.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit) or value.is_infinite:
+        raise Undecided
+    return value
+
+
+class Limit(NamedTuple):
+    """Where a series tends: to ±∞ (`infinite` is ±1), or to `value`, from which it differs by `rest`."""
+
+    infinite: int
+    value: Expr
+    rest: Series
+
+
+class Series:
+    """A stream of terms of falling order."""
+
+    __slots__ = ("_compute", "_first", "scale")
+
+    def __init__(self, scale: Scale, compute: Callable[[], Term | None]) -> None:
+        self.scale = scale
+        self._compute: Callable[[], Term | None] | None = compute
+        self._first: Term | None = None
+
+    @property
+    def first(self) -> Term | None:
+        """The first term, whose coefficient may be zero; None if the function is exactly zero."""
+        if self._compute is not None:
+            self.scale.spend()
+            self._first = self._compute()
+            self._compute = None
+        return self._first
+
+    def leading(self) -> Term | None:
+        """The first term that does not vanish."""
+        term = self.first
+        for _ in range(MAX_CANCELLED):
+            if term is None or not self.scale.vanishes(term.coefficient):
+                return term
+            term = term.rest.first
+        raise Undecided
+
+    def nonzero(self) -> Term:
+        term = self.leading()
+        if term is None:
+            raise Undecided
+        return term
+
+    def leading_only(self) -> Series:
+        """A function of which only the leading term is known, and is that of this series."""
+        coefficient, monomial, _ = self.nonzero()
+        return self.scale.starting(coefficient, monomial, self.scale.unknown)
+
+    def sign(self) -> int:
+        term = self.leading()
+        return 0 if term is None else self.scale.sign(term.coefficient)
+
+    def limit(self) -> Limit:
+        series, scale = self, self.scale
+        for _ in range(MAX_CANCELLED):
+            term = series.first
+            if term is None or (growth := scale.growth(term.monomial)) < 0:
+                return Limit(0, S.Zero, series)
+            if growth == 0:
+                term = scale.rebased(term, ONE)
+                return Limit(0, term.coefficient, term.rest)
+            if sign := scale.sign(term.coefficient):
+                return Limit(sign, sign * S.Infinity, series)
+            series = term.rest
+        raise Undecided
+
+    def times(self, coefficient: Expr, monomial: Monomial = ONE) -> Series:
+        if coefficient is S.Zero or self is self.scale.zero:
+            return self.scale.zero
+        if coefficient is S.One and not monomial:
+            return self
+
+        def compute() -> Term | None:
+            if (term := self.first) is None:
+                return None
+            rest = term.rest.times(coefficient, monomial)
+            return Term(term.coefficient * coefficient, product(term.monomial, monomial), rest)
+
+        return Series(self.scale, compute)
+
+    def __add__(self, other: Series | Expr | int) -> Series:
+        scale = self.scale
+        addend = other if isinstance(other, Series) else scale.term(other)
+        if self is scale.zero or addend is scale.zero:
+            return addend if self is scale.zero else self
+
+        def compute() -> Term | None:
+            left, right = self.first, addend.first
+            if left is None or right is None:
+                return left or right
+            order = scale.compare(left.monomial, right.monomial)
+            if order > 0:
+                return Term(left.coefficient, left.monomial, left.rest + addend)
+            if order < 0:
+                return Term(right.coefficient, right.monomial, self + right.rest)
+            if len(right.monomial) < len(left.monomial):
+                left, right = right, left
+            right = scale.rebased(right, left.monomial)
+            total = _distributed(left.coefficient) + _distributed(right.coefficient)
+            return Term(total, left.monomial, left.rest + right.rest)
+
+        return Series(scale, compute)
+
+    def __neg__(self) -> Series:
+        return self.times(S.NegativeOne)
+
+    def __sub__(self, other: Series | Expr | int) -> Series:
+        return self + -other
+
+    def __mul__(self, other: Series | Expr | int) -> Series:
+        if not isinstance(other, Series):
+            return self.times(finite(sympify(other, strict=True)))
+        if self is self.scale.zero or other is self.scale.zero:
+            return self.scale.zero
+
+        def compute() -> Term | None:
+            if (left := self.first) is None or (right := other.first) is None:
+                return None
+            rest = right.rest.times(left.coefficient, left.monomial) + left.rest * other
+            return Term(left.coefficient * right.coefficient, product(left.monomial, right.monomial), rest)
+
+        return Series(self.scale, compute)
+
+    def into(self, coefficients: Coefficients, start: int = 0) -> Series:
+        """This series, which tends to zero, put into a power series, convergent or asymptotic."""
+
+        def compute() -> Term | None:
+            coefficient = coefficients(start)
+            if coefficient is None:
+                return None
+            return Term(finite(coefficient), ONE, self * self.into(coefficients, start + 1))
+
+        return Series(self.scale, compute)
+
+    def _positive_lead(self) -> tuple[Expr, Monomial, Series]:
+        """(c, m, ε) with the function equal to c·m·(1 + ε), where it must be positive to be real."""
+        coefficient, monomial, relative = self._factored()
+        if self.scale.facts.negative(coefficient):
+            raise Undecided
+        return coefficient, monomial, relative
+
+    def _factored(self) -> tuple[Expr, Monomial, Series]:
+        coefficient, monomial, rest = self.nonzero()
+        return coefficient, monomial, rest.times(1 / coefficient, raised(monomial, S.NegativeOne))
+
+    def __pow__(self, exponent: Expr | int) -> Series:
+        power = sympify(exponent, strict=True)
+        if power.is_Integer and 1 <= power <= 3:
+            return self if power == 1 else self * self ** (power - 1)
+
+        def coefficients(n: int) -> Expr | None:
+            value = binomial(power, n).expand(func=True) if n else S.One
+            return None if value is S.Zero else value
+
+        def build() -> Series:
+            if self.leading() is None and self.scale.sign(power) > 0:
+                return self.scale.zero
+            coefficient, monomial, relative = self._factored() if power.is_integer else self._positive_lead()
+            return relative.into(coefficients).times(coefficient**power, raised(monomial, power))
+
+        return self.scale.later(build)
+
+    def log(self) -> Series:
+        def build() -> Series:
+            coefficient, monomial, relative = self._positive_lead()
+            small = relative * relative.into(lambda n: S.NegativeOne**n / (n + 1))
+            return self.scale.log(monomial) + self.scale.starting(log(coefficient), ONE, lambda: small)
+
+        return self.scale.later(build)
+
+    def expm1(self) -> Series:
+        """exp − 1 of a series that tends to zero."""
+        return self * self.into(lambda n: 1 / factorial(n + 1))
+
+    def exp(self) -> Series:
+        scale = self.scale
+
+        def build() -> Series:
+            term = self.first
+            if term is not None and scale.growth(term.monomial) > 0:
+                if len(term.monomial) == 1 and term.monomial[0][0] > 0 and term.monomial[0][1] is S.One:
+                    depth = term.monomial[0][0] - 1
+                    if _is_known(term.rest):
+                        return term.rest.exp().times(S.One, ((depth, term.coefficient),))
+                # Kept whole: exp((1 + x)^a) has as many growing factors as a is large.
+                return scale.term(1, scale.exponential(self))
+            _, constant, small = self.limit()
+            return scale.starting(S.One, ONE, small.expm1) * exp(constant)
+
+        return scale.later(build)
+
+
+def _is_known(series: Series) -> bool:
+    try:
+        _ = series.first
+    except Undecided:
+        return False
+    return True
