@@ -1,3 +1,6 @@
 """What symrisk returns: formulas and verdicts."""
 
-__all__: list[str] = []
+from symrisk.results.formula import Formula
+from symrisk.results.step import Step
+
+__all__ = ["Formula", "Step"]

@@ -1,8 +1,16 @@
 """One step of a derivation."""
 
+import textwrap
 from dataclasses import dataclass
 
 from sympy import Basic
+
+from symrisk.printing.latex_layout import WIDTH, latex_rows, stacked
+from symrisk.printing.notation import Notation, escaped
+from symrisk.printing.statement import Statement, listed_cases
+from symrisk.printing.text_layout import text_lines
+
+_TEXT_WIDTH = 96
 
 
 @dataclass(frozen=True)
@@ -16,3 +24,23 @@ class Step:
     text: str
     left: Basic | None = None
     right: Basic | None = None
+
+    @property
+    def statement(self) -> Statement | None:
+        """The mathematics, ready to be laid out."""
+        if self.right is None:
+            return None if self.left is None else Statement(listed_cases(self.left))
+        return Statement(listed_cases(self.right), left=self.left)
+
+    def latex(self, notation: Notation | None = None) -> str:
+        r"""The sentence and its displayed mathematics, for LaTeX's text mode."""
+        statement = self.statement
+        if statement is None:
+            return escaped(self.text)
+        # The width leaves room for the number of an item in a list.
+        return f"{escaped(self.text)}\n\\[\n{stacked(latex_rows(statement, notation, width=WIDTH - 3))}\n\\]"
+
+    def __str__(self) -> str:
+        statement = self.statement
+        mathematics = [] if statement is None else text_lines(statement, _TEXT_WIDTH)
+        return "\n".join([*textwrap.wrap(self.text, _TEXT_WIDTH, break_on_hyphens=False), *mathematics])

@@ -1,0 +1,170 @@
+"""A statement as rows of LaTeX that fit the page."""
+
+from collections.abc import Sequence
+
+from sympy import Add, Basic, Expr, Lambda, Mul, Piecewise, Pow, oo, true
+
+from symrisk.printing.breaking import broken_latex
+from symrisk.printing.conditions import clauses
+from symrisk.printing.glossary import meanings
+from symrisk.printing.latex import WORDING, LatexPrinter
+from symrisk.printing.notation import Notation, escaped
+from symrisk.printing.parts import Parts, sides
+from symrisk.printing.statement import Case, Statement, listed_cases
+from symrisk.printing.widths import latex_width
+from symrisk.special import IntegerRoot, Root
+
+# The text of LaTeX's standard article class is 33 to 34.5 em wide, whatever the size of its type.
+WIDTH = 32.5
+_BRACE = 1.6
+_COLUMN_GAP = 1.0
+_LONGEST_LEAD = 9.0
+_MOST_EXTRA_PARTS = 40
+
+
+def latex_rows(
+    statement: Statement, notation: Notation | None = None, name: str | None = None, width: float = WIDTH
+) -> list[str]:
+    """Rows to set flush left, one under another. What cannot be broken to fit is given a name."""
+    parts = statement.parts()
+    for _ in range(_MOST_EXTRA_PARTS):
+        page = _Page(parts, notation, width)
+        rows = page.rows(statement, name)
+        oversize = page.oversize_part()
+        if oversize is None:
+            break
+        parts.name(oversize)
+    return rows
+
+
+def stacked(rows: Sequence[str]) -> str:
+    """Rows as one piece of display mathematics."""
+    if len(rows) == 1:
+        return rows[0]
+    return "\\begin{aligned}\n" + " \\\\\n".join(f"& {row}" for row in rows) + "\n\\end{aligned}"
+
+
+class _Page:
+    def __init__(self, parts: Parts, notation: Notation | None, width: float) -> None:
+        self.parts = parts
+        self.printer = LatexPrinter(parts.names, parts.named, notation)
+        self.width = width
+        self.overflowing: list[Basic] = []
+
+    def rows(self, statement: Statement, name: str | None) -> list[str]:
+        left = [] if name is None else [name]
+        if statement.left is not None:
+            left = self.lines(self.printer(statement.left), [statement.left], self.width - 2)
+        rows = [*left[:-1], *self.equation(left[-1] if left else "", list(statement.cases), self.width)]
+        label = r"\text{where } "
+        room = self.width - latex_width(label)
+        notes = [self.definition(part, room) for part in self.parts.used()]
+        if statement.glossary:
+            notes += [[meaning.latex] for meaning in meanings(statement.expressions)]
+        for index, line in enumerate(_packed(notes, room)):
+            rows.append((rf"\phantom{{{label.strip()}}} " if index else label) + line)
+        if statement.domain != true:
+            bounds = clauses(statement.domain, self.printer.inline, WORDING, statement.order)
+            label = r"\text{for } "
+            room = self.width - latex_width(label)
+            lines = _packed([self.lines(bound, [statement.domain], room) for bound in bounds], room)
+            rows += [
+                (rf"\phantom{{{label.strip()}}} " if i else label) + line for i, line in enumerate(lines)
+            ]
+        return [*rows, rf"\text{{{escaped(statement.remark)}}}"] if statement.remark else rows
+
+    def lines(self, latex: str, sources: Sequence[Basic], width: float) -> list[str]:
+        lines = broken_latex(latex, width)
+        if any(latex_width(line) > width for line in lines):
+            self.overflowing += sources
+        return lines
+
+    def equation(self, left: str, cases: list[Case], width: float) -> list[str]:
+        lead = f"{left} = " if left else ""
+        values = [r"+\infty" if case.value is oo else self.printer(case.value) for case in cases]
+        if len(cases) == 1 and latex_width(lead + values[0]) <= width:
+            return [lead + values[0]]
+        above = []
+        if latex_width(lead) > _LONGEST_LEAD:
+            above, lead = [left], r"\quad {}= "
+        if len(cases) == 1:
+            return [*above, *self.lines(lead + values[0], [cases[0].value], width)]
+        return [*above, lead + self.cases(cases, values, width - latex_width(lead) - _BRACE)]
+
+    def cases(self, cases: list[Case], values: list[str], width: float) -> str:
+        labels = [
+            self.printer.case(case.condition).replace(
+                r"\text{if }", r"\text{if }" if case.exact else r"\text{else if }", 1
+            )
+            for case in cases
+        ]
+        rows = []
+        if max(map(latex_width, values)) + _COLUMN_GAP + max(map(latex_width, labels)) <= width:
+            rows = [rf"\displaystyle {value} & {label}" for value, label in zip(values, labels, strict=True)]
+        else:
+            for case, value, label in zip(cases, values, labels, strict=True):
+                lines = self.lines(value, [case.value], width)
+                if latex_width(rf"{lines[-1]} \qquad {label}") <= width:
+                    lines[-1] += rf" \qquad {label}"
+                else:
+                    lines += [rf"\qquad {line}" for line in self.lines(label, [case.condition], width - 2)]
+                rows.append(" \\\\\n".join(rf"\displaystyle {line}" for line in lines))
+        return "\\begin{cases}\n" + " \\\\[2ex]\n".join(rows) + "\n\\end{cases}"
+
+    def definition(self, part: Basic, width: float) -> list[str]:
+        printer, name = self.printer, self.printer(part)
+        if isinstance(part, Root | IntegerRoot):
+            variable, low, high = printer.arguments([part.variable, part.low, part.high])
+            left, right = sides(part)
+            if isinstance(part, Root):
+                start = rf"{name} \text{{ is the }} {variable} \text{{ in }} ({low}, {high}) \text{{ with }}"
+            else:
+                start = rf"{name} \text{{ is the least integer }} {variable} \ge {low} \text{{ with }}"
+            relation = "=" if isinstance(part, Root) else r"\le"
+            equation = f"{printer(left)} {relation} {printer(right)}"
+            if latex_width(start + equation) <= width:
+                return [f"{start} {equation}"]
+            lines = self.lines(equation, [left, right], width - 2)
+            return [*self.lines(start, [part.low, part.high], width), *(rf"\qquad {line}" for line in lines)]
+        if isinstance(part, Piecewise):
+            return self.equation(name, listed_cases(part), width)
+        return self.lines(f"{name} = {printer.spelled(part).text}", part.args, width)
+
+    def oversize_part(self) -> Basic | None:
+        """The widest thing inside a fraction, root or exponent of a line that overflowed."""
+        printer = self.printer
+        candidates: list[Basic] = []
+        pending = list(self.overflowing)
+        while pending:
+            node = pending.pop()
+            if node in self.parts.named:
+                continue
+            pending += self.parts.ordered(node)
+            if isinstance(node, Mul):
+                product = printer.factors(node)
+                candidates += [*product.over, *product.under] if product.under else []
+            elif isinstance(node, Pow):
+                candidates += node.args
+            elif not isinstance(node, Add | Lambda):
+                candidates += [
+                    part for part in node.args if isinstance(part, Expr) and not isinstance(part, Lambda)
+                ]
+        free = [part for part in candidates if part.args and part not in self.parts.named]
+        widest = max(free, key=lambda part: latex_width(printer(part)), default=None)
+        return widest if widest is not None and latex_width(printer(widest)) > 5 else None
+
+
+def _packed(items: Sequence[list[str]], width: float) -> list[str]:
+    """Items separated by commas, as many to a line as fit. An item of several lines stands alone."""
+    lines: list[str] = []
+    may_join = False
+    for item in items:
+        is_simple = len(item) == 1 and r"\begin" not in item[0]
+        if may_join and is_simple and latex_width(rf"{lines[-1]},\quad {item[0]},") <= width:
+            lines[-1] += rf",\quad {item[0]}"
+        else:
+            if lines and not lines[-1].endswith(r"\end{cases}"):
+                lines[-1] += ","
+            lines += item
+        may_join = is_simple
+    return lines

@@ -1,0 +1,263 @@
+"""The walk that every readable notation shares: the order of terms, fractions and brackets."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from itertools import count
+from typing import NamedTuple
+
+from sympy import (
+    Add,
+    Basic,
+    Dummy,
+    Expr,
+    Float,
+    Integer,
+    Integral,
+    Mul,
+    Piecewise,
+    Pow,
+    Rational,
+    S,
+    Sum,
+    Symbol,
+    exp,
+)
+from sympy.logic.boolalg import Boolean
+
+from symrisk.special import Held, Pinned
+from symrisk.special.numbers import shortest_decimal
+
+SUM, PRODUCT, POWER, ATOM = range(4)
+
+
+class Printed(NamedTuple):
+    """Text, and how tightly it binds."""
+
+    text: str
+    binding: int = ATOM
+
+
+class Product(NamedTuple):
+    """± (over / under) × after. `after` holds the factors that are too bulky to stand in a numerator."""
+
+    negative: bool
+    over: list[Expr]
+    under: list[Expr]
+    after: list[Expr]
+
+
+def number_of(expr: Basic) -> Rational | None:
+    """The exact value of any kind of numeral."""
+    if isinstance(expr, Held | Pinned):
+        return expr.value
+    if isinstance(expr, Float):
+        return shortest_decimal(expr)
+    return expr if isinstance(expr, Rational) else None
+
+
+def decimal_of(number: Rational) -> tuple[str, int] | None:
+    """The digits and power of ten of a non-negative number that reads better so than as a fraction."""
+    if number.q == 1:
+        digits = str(number.p)
+        zeros = len(digits) - len(digits.rstrip("0"))
+        return (digits[:-zeros], zeros) if zeros > 9 else None
+    if number.q <= 4 and number.p < 8:
+        return None
+    places = number.q.bit_length()
+    scaled, remainder = divmod(number.p * 10**places, number.q)
+    if remainder:
+        return None
+    digits = str(scaled).rstrip("0")
+    if len(digits) > 4 + len(str(number.p)) + len(str(number.q)):
+        return None
+    return digits, len(str(scaled)) - len(digits) - places
+
+
+def names_of(expressions: Iterable[Basic]) -> dict[Symbol, str]:
+    """A distinct name for each symbol: bound variables give way to the user's names."""
+    symbols = {symbol for expr in expressions for symbol in expr.atoms(Symbol) if number_of(symbol) is None}
+    names = {symbol: symbol.name for symbol in symbols if not isinstance(symbol, Dummy)}
+    for dummy in sorted(symbols - set(names), key=lambda symbol: (symbol.name, symbol.dummy_index)):
+        stem = dummy.name.strip("_") if not dummy.name.startswith("Dummy") else "t"
+        names[dummy] = unused_name([stem, *"vwyst"], names.values())
+    return names
+
+
+def unused_name(wishes: list[str], taken: Iterable[str]) -> str:
+    """The first of the wishes that is free, or else the first wish with a number."""
+    taken = set(taken)
+    free = next((wish for wish in wishes if wish not in taken), None)
+    return free or next(name for index in count(1) if (name := f"{wishes[0]}{index}") not in taken)
+
+
+class Printer(ABC):
+    """Prints expressions. `parts` maps a subexpression to the symbol or call that stands for it."""
+
+    minus = "-"
+
+    def __init__(self, names: Mapping[Symbol, str], parts: Mapping[Basic, Expr] | None = None) -> None:
+        self.names = names
+        self.parts = parts or {}
+        self._sizes: dict[Basic, int] = {}
+
+    def __call__(self, expr: Basic) -> str:
+        return self.printed(expr).text
+
+    def printed(self, expr: Basic) -> Printed:
+        return self.spelled(self.parts.get(expr, expr))
+
+    def spelled(self, expr: Basic) -> Printed:
+        """The expression itself, even if a name stands for it."""
+        if (number := number_of(expr)) is not None:
+            return self.number(number) if number >= 0 else self.negated(self.number(-number))
+        if isinstance(expr, Symbol):
+            return Printed(self.symbol(self.names.get(expr, expr.name)))
+        if expr is S.NegativeInfinity:
+            return self.negated(self.other(S.Infinity))
+        if isinstance(expr, Add):
+            return Printed("".join(self.signed_terms(expr)), SUM)
+        if isinstance(expr, Mul) or (isinstance(expr, Pow) and self._divides(expr)):
+            product = self.factors(expr)
+            return self.negated(self.product(product)) if product.negative else self.product(product)
+        if isinstance(expr, Pow):
+            return self.power(*expr.args)
+        if isinstance(expr, Boolean):
+            return Printed(self.condition(expr), SUM)
+        return self.other(expr)
+
+    def within(self, expr: Basic, binding: int) -> str:
+        """The text, bracketed if it binds less tightly than its place needs."""
+        printed = self.printed(expr)
+        return printed.text if printed.binding >= binding else self.bracketed(printed.text)
+
+    def negated(self, printed: Printed) -> Printed:
+        return Printed(
+            self.minus + (printed.text if printed.binding > SUM else self.bracketed(printed.text)), SUM
+        )
+
+    def size(self, expr: Basic) -> int:
+        """The number of nodes that will be shown."""
+        if expr not in self._sizes:
+            self._sizes[expr] = 1 if expr in self.parts else 1 + sum(map(self.size, expr.args))
+        return self._sizes[expr]
+
+    def terms(self, expr: Expr) -> list[Product]:
+        """Short terms before long ones, a positive one first, and a subtracted number last."""
+
+        def rank(term: Expr) -> tuple[bool, bool, int, str]:
+            is_numeral = number_of(term) is not None or number_of(-term) is not None
+            size = self.size(term if term in self.parts else term.as_coeff_Mul()[1])
+            return is_numeral and bool(term.is_negative), not is_numeral, size, self._label(term)
+
+        terms = [self.term(term) for term in sorted(expr.args, key=rank)]
+        first = next((index for index, term in enumerate(terms) if not term.negative), 0)
+        return [terms[first], *terms[:first], *terms[first + 1 :]]
+
+    def term(self, expr: Expr) -> Product:
+        return Product(False, [expr], [], []) if expr in self.parts else self.factors(expr)
+
+    def signed_terms(self, expr: Expr) -> list[str]:
+        """The text of each term, with the sign that joins it to the one before."""
+        return [self.sign(term, index) + self.unsigned(term) for index, term in enumerate(self.terms(expr))]
+
+    def sign(self, term: Product, index: int) -> str:
+        if index == 0:
+            return self.minus if term.negative else ""
+        return f" {self.minus} " if term.negative else " + "
+
+    def unsigned(self, term: Product) -> str:
+        printed = self.product(term)
+        return printed.text if printed.binding > SUM else self.bracketed(printed.text)
+
+    def factors(self, expr: Expr) -> Product:
+        negative, over, under = False, [], []
+        factors = Mul.make_args(expr)
+        for factor in factors:
+            number = number_of(factor)
+            if factor is S.NegativeInfinity or (number is not None and number < 0):
+                negative, factor, number = not negative, -factor, number_of(-factor)
+            if number is not None and number.q > 1 and len(factors) > 1 and self._splits(number):
+                over.append(Integer(number.p))
+                under.append(Integer(number.q))
+            elif (
+                isinstance(factor, Pow)
+                and self._divides(factor)
+                and (factor is expr or factor not in self.parts)
+            ):
+                under.append(
+                    factor.base if factor.exp == -1 else Pow(factor.base, -factor.exp, evaluate=False)
+                )
+            else:
+                over.append(factor)
+        over = sorted((factor for factor in over if factor is not S.One), key=self._factor_rank)
+        under.sort(key=self._factor_rank)
+        after = [factor for factor in over if under and self._is_bulky(factor, len(over) == 1)]
+        return Product(negative, [factor for factor in over if factor not in after], under, after)
+
+    def _splits(self, number: Rational) -> bool:
+        return (number.p == 1 and number.q <= 10**9) or decimal_of(number) is None
+
+    def _divides(self, power: Pow) -> bool:
+        return bool(power.exp.is_Rational and power.exp < 0 and (power.exp.q <= 2))
+
+    def _has_fraction(self, expr: Basic) -> bool:
+        if expr in self.parts:
+            return False
+        return (isinstance(expr, Pow) and self._divides(expr)) or any(map(self._has_fraction, expr.args))
+
+    def _is_bulky(self, factor: Expr, alone: bool) -> bool:
+        if factor in self.parts:
+            return False
+        if isinstance(factor, Integral | Sum | Piecewise) or self.size(factor) > (45 if alone else 24):
+            return True
+        if isinstance(factor, Add):
+            return any(self.term(term).under or isinstance(term, Integral | Sum) for term in factor.args)
+        return not alone and self._has_fraction(factor)
+
+    def _factor_rank(self, factor: Expr) -> tuple[int, int, str]:
+        shown = self.parts.get(factor, factor)
+        base = shown.base if isinstance(shown, Pow) else shown
+        if isinstance(shown, Integral | Sum | Piecewise):
+            kind = 6
+        elif shown.is_number and (shown.is_Atom or (isinstance(shown, Pow) and base.is_Atom)):
+            kind = 0 if number_of(shown) is not None else 1
+        elif isinstance(base, Add):
+            kind = 5 if shown is base and self.size(factor) > 9 else 3
+        elif isinstance(base, Symbol) and factor not in self.parts:
+            kind = 2
+        else:
+            kind = 3 if isinstance(shown, exp) else 4
+        return kind, self.size(factor), self._label(factor)
+
+    def _label(self, expr: Basic) -> str:
+        """A key that breaks ties the same way in every process, by the names that an expression holds."""
+        if not expr.args:
+            return self.names.get(expr) or (str(expr) if number_of(expr) is None else f"~{number_of(expr)}")
+        labels = [self._label(part) for part in expr.args]
+        return " ".join(sorted(labels) if isinstance(expr, Add | Mul) else labels) + type(expr).__name__
+
+    @abstractmethod
+    def number(self, number: Rational) -> Printed:
+        """A number that is not negative."""
+
+    @abstractmethod
+    def symbol(self, name: str) -> str: ...
+
+    @abstractmethod
+    def bracketed(self, text: str) -> str: ...
+
+    @abstractmethod
+    def product(self, product: Product) -> Printed:
+        """A product without its sign."""
+
+    @abstractmethod
+    def power(self, base: Expr, exponent: Expr) -> Printed: ...
+
+    @abstractmethod
+    def condition(self, condition: Boolean) -> str: ...
+
+    @abstractmethod
+    def other(self, expr: Basic) -> Printed:
+        """Constants, functions, integrals and the like."""

@@ -1,0 +1,268 @@
+"""A derived formula, with its domain and the condition under which it is finite."""
+
+from __future__ import annotations
+
+import dataclasses
+import operator
+import os
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import mpmath
+from sympy import And, Expr, Integral, Limit, Product, Sum, Symbol, false, oo, true
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.facts import Facts
+from symrisk.errors import SymriskError, SymriskWarning
+from symrisk.numeric.precise import evaluate
+from symrisk.results.arithmetic import NOT_FINITE, combined, shared_symbols
+from symrisk.results.step import Step
+from symrisk.results.values import assumed, condition_at, domain_at, find_symbol, read_values
+from symrisk.special.numbers import parameters_of, substitute
+from symrisk.syntax.expressions import as_expression
+
+if TYPE_CHECKING:
+    from symrisk.numeric.fast import Evaluator
+    from symrisk.printing.notation import Notation
+
+MAX_DIGITS = 1_000
+
+
+@dataclass(frozen=True, repr=False)
+class Formula:
+    """The value of a risk measure, or of any other derived quantity, as a function of its symbols.
+
+    Formulas combine with `+ - * /`, on the intersection of their domains.
+    """
+
+    expr: Expr
+    """The value wherever it is finite. Special cases are `Piecewise` branches."""
+    domain: Boolean = true
+    """The valid values of the symbols."""
+    finite_if: Boolean | None = true
+    """Within the domain, the value is finite exactly here. `None` if that could not be decided."""
+    otherwise: Expr = oo
+    """The value where it is not finite: `oo`, `-oo`, `nan` (undefined), or a `Piecewise` of them."""
+    steps: tuple[Step, ...] = field(default=(), compare=False)
+    """The derivation, one named step at a time."""
+    title: str = field(default="", compare=False)
+    """What the formula is the value of, in plain text."""
+    definition: Expr | None = field(default=None, compare=False)
+    """The defining integral."""
+    parameters: tuple[Symbol, ...] = field(default=(), compare=False)
+    """Symbols in their order of declaration, with those that cancelled from `expr`."""
+    checked: bool = field(default=False, compare=False)
+    """Whether `expr` was compared numerically with `definition`."""
+
+    # NumPy scalars then leave `2.0 * formula` to __rmul__.
+    __array_ufunc__ = None
+
+    def __post_init__(self) -> None:
+        for name in ("domain", "finite_if"):
+            if isinstance(getattr(self, name), bool):
+                object.__setattr__(self, name, true if getattr(self, name) else false)
+        if not isinstance(self.expr, Expr):
+            object.__setattr__(self, "expr", as_expression(self.expr))
+        if self.expr in NOT_FINITE:
+            object.__setattr__(self, "finite_if", false)
+            object.__setattr__(self, "otherwise", self.expr)
+        elif self.finite_if == false:
+            object.__setattr__(self, "expr", self.otherwise)
+        object.__setattr__(self, "steps", tuple(self.steps))
+        object.__setattr__(self, "parameters", tuple(self.parameters))
+
+    @property
+    def symbols(self) -> dict[str, Symbol]:
+        """Each name with its symbol."""
+        parts = (self.expr, self.domain, self.finite_if, self.otherwise)
+        found = (symbol for part in parts if part is not None for symbol in parameters_of(part))
+        return {symbol.name: symbol for symbol in (*self.parameters, *found)}
+
+    @property
+    def closed(self) -> bool:
+        """True if `expr` holds no integral, sum or limit."""
+        return not self.expr.has(Integral, Sum, Product, Limit)
+
+    def replace(self, **fields: Any) -> Formula:
+        """A copy with some fields changed."""
+        return dataclasses.replace(self, **fields)
+
+    def at(self, /, **values: object) -> Formula:
+        """The formula with numbers or expressions in place of some symbols."""
+        mapping = read_values(values, self.symbols)
+        if not mapping:
+            return self
+        from symrisk.printing.text import pretty
+
+        given = ", ".join(f"{pretty(symbol)} = {pretty(value)}" for symbol, value in mapping.items())
+        placed = self._placed(mapping)
+        step = Step("substitute", f"Put {given}.", right=placed.expr)
+        definition = None if self.definition is None else substitute(self.definition, mapping)
+        title = f"{self.title}, at {given}" if self.title else ""
+        return placed.replace(steps=(*self.steps, step), title=title, definition=definition)
+
+    def evalf(self, /, digits: int = 15, **values: object) -> mpmath.mpf:
+        """The value as an `mpmath.mpf`, right to `digits` digits. It may be infinite, or nan if undefined."""
+        if isinstance(digits, bool) or not hasattr(digits, "__index__") or not 1 <= digits <= MAX_DIGITS:
+            raise SymriskError(f"digits = {digits!r} is not a whole number from 1 to {MAX_DIGITS:,}; try 15")
+        mapping = read_values(values, self.symbols)
+        domain_at(self.domain, mapping)
+        finite = true if self.finite_if is None else condition_at(self.finite_if, mapping)
+        value = self.expr if finite == true else substitute(self.otherwise, mapping)
+        needed = {symbol for symbol in parameters_of(value) if symbol not in mapping}
+        needed.update(finite.free_symbols, *(given.free_symbols for given in mapping.values()))
+        if needed and mapping and not (placed := self._placed(mapping))._unvalued():
+            return placed.evalf(digits)
+        if needed:
+            names = ", ".join(sorted(symbol.name for symbol in needed))
+            raise SymriskError(
+                f"no value was given for {names}; pass each by name, or keep it symbolic with at()"
+            )
+        if value in NOT_FINITE:
+            return {oo: mpmath.inf, -oo: mpmath.ninf}.get(value, mpmath.nan)
+        self._warn_if_undecided()
+        return evaluate(value, mapping, int(digits))
+
+    def __float__(self) -> float:
+        return float(self.evalf(17))
+
+    def diff(self, name: str | Symbol) -> Formula:
+        """The partial derivative in one symbol. It is undefined (nan) where the formula is not finite."""
+        from symrisk.results.derivative import derivative
+
+        return derivative(self, find_symbol(name, self.symbols))
+
+    def solve(self, name: str | Symbol, target: object) -> Formula:
+        """The value of one symbol at which the formula equals `target`: explicit, or else a named root."""
+        from symrisk.results.solving import solve
+
+        return solve(self, find_symbol(name, self.symbols), self._lifted(target))
+
+    def apply(self, function: Callable[..., Expr], *others: object) -> Formula:
+        """The formula for `function` of this value and the others' values, infinite ones included."""
+        return self._combined(function, others)
+
+    def compile(self, invalid: str = "raise", threads: int | None = None) -> Evaluator:
+        """A function of keywords named after the symbols, which broadcasts over arrays and returns float64.
+
+        With `invalid="nan"` it gives NaN outside the domain instead of raising.
+        """
+        from symrisk.numeric.fast import Evaluator
+
+        self._warn_if_undecided()
+        return Evaluator(*self._guarded(), invalid=invalid, threads=threads, description=self.title)
+
+    def code(self, language: str, name: str | None = None) -> str:
+        """Stand-alone source in "python", "r" or "excel", with the guards of domain and finiteness."""
+        from symrisk.printing.code import code
+
+        self._warn_if_undecided()
+        return code(language, *self._guarded(), name=name, description=self.title)
+
+    def workbook(self, path: str | os.PathLike[str], /, **values: object) -> None:
+        """Write an xlsx file that holds the inputs and the live formula."""
+        from symrisk.printing.code import workbook
+
+        mapping = read_values(values, self.symbols)
+        domain_at(self.domain, mapping)
+        self._warn_if_undecided()
+        inputs = {Symbol(symbol.name): value for symbol, value in mapping.items()}
+        workbook(path, *self._guarded(), values=inputs, description=self.title)
+
+    def latex(self, notation: Notation | None = None, *, name: str | None = None) -> str:
+        r"""The formula with its conditions, to go inside `\[ \]` with amsmath.
+
+        `notation` maps symbols or their names to LaTeX. `name` is LaTeX for a left-hand side.
+        """
+        from symrisk.results.display import formula_latex
+
+        return formula_latex(self, notation, name)
+
+    def __str__(self) -> str:
+        from symrisk.results.display import formula_text
+
+        return formula_text(self)
+
+    __repr__ = __str__
+
+    def _repr_latex_(self) -> str:
+        return f"$$\n{self.latex()}\n$$"
+
+    def __add__(self, other: object) -> Formula:
+        return self._combined(operator.add, [other])
+
+    def __sub__(self, other: object) -> Formula:
+        return self._combined(operator.sub, [other])
+
+    def __mul__(self, other: object) -> Formula:
+        return self._combined(operator.mul, [other])
+
+    def __truediv__(self, other: object) -> Formula:
+        return self._combined(operator.truediv, [other], divides=True)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __rsub__(self, other: object) -> Formula:
+        return self._lifted(other) - self
+
+    def __rtruediv__(self, other: object) -> Formula:
+        return self._lifted(other) / self
+
+    def __neg__(self) -> Formula:
+        return self._combined(operator.neg, [])
+
+    def _lifted(self, value: object) -> Formula:
+        return value if isinstance(value, Formula) else Formula(as_expression(value, self.symbols))
+
+    def _combined(self, function: Callable[..., Expr], others: Any, divides: bool = False) -> Formula:
+        operands = [self, *map(self._lifted, others)]
+        renaming = shared_symbols(symbol for operand in operands for symbol in operand.symbols.values())
+        if renaming:
+            operands = [operand._placed(renaming) for operand in operands]
+        steps = tuple(step for operand in operands for step in operand.steps)
+        return Formula(**combined(function, operands, divides), steps=steps)
+
+    def _placed(self, mapping: Mapping[Symbol, Expr]) -> Formula:
+        from symrisk.results.specialising import specialised
+
+        domain = domain_at(self.domain, mapping)
+        facts = Facts(domain)
+        finite_if = None if self.finite_if is None else facts.reduce(condition_at(self.finite_if, mapping))
+        otherwise = specialised(self.otherwise, mapping, facts)
+        if finite_if == false:
+            expr = otherwise
+        else:
+            expr = specialised(self.expr, mapping, facts if finite_if is None else facts.given(finite_if))
+        symbols = (new for old in self.symbols.values() for new in parameters_of(mapping.get(old, old)))
+        return self.replace(
+            expr=expr,
+            domain=domain,
+            finite_if=finite_if,
+            otherwise=otherwise,
+            parameters=dict.fromkeys(symbols),
+        )
+
+    def _unvalued(self) -> bool:
+        return bool(self.expr.free_symbols or (self.finite_if is not None and self.finite_if.free_symbols))
+
+    def _guarded(self) -> tuple[Expr, tuple[Symbol, ...], Boolean, Boolean, Expr]:
+        """Expression, symbols, domain, finiteness and other value, with assumptions moved to the domain."""
+        plain = {symbol: Symbol(name) for name, symbol in self.symbols.items()}
+        renaming = {symbol: twin for symbol, twin in plain.items() if symbol != twin}
+        finite_if = true if self.finite_if is None else self.finite_if
+        expr, domain, finite_if, otherwise = (
+            part.xreplace(renaming) for part in (self.expr, self.domain, finite_if, self.otherwise)
+        )
+        domain = And(domain, *(assumed(symbol, twin) for symbol, twin in renaming.items()))
+        return expr, tuple(plain.values()), domain, finite_if, otherwise
+
+    def _warn_if_undecided(self) -> None:
+        if self.finite_if is None:
+            warnings.warn(
+                "finiteness is not proved: if the defining integral diverges, this number means nothing",
+                SymriskWarning,
+                stacklevel=3,
+            )

@@ -1,0 +1,105 @@
+"""Putting a user's values into a formula's conditions, with a clear message for those that do not fit."""
+
+from collections.abc import Iterable, Mapping
+
+from sympy import And, Basic, Eq, Expr, Ne, Symbol, false, floor, oo, true
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.facts import Facts
+from symrisk.errors import SymriskError, did_you_mean
+from symrisk.numeric.precise import holds
+from symrisk.printing.text import pretty
+from symrisk.special.numbers import substitute
+from symrisk.syntax.expressions import as_expression
+
+
+def find_symbol(name: str | Symbol, symbols: Mapping[str, Symbol]) -> Symbol:
+    """The symbol that a keyword names. A trailing underscore escapes a Python keyword, as in `lambda_`."""
+    name = str(name)
+    for spelling in (name, name.removesuffix("_")):
+        if spelling in symbols:
+            return symbols[spelling]
+    if not symbols:
+        raise SymriskError(f"the formula has no symbol {name!r}, nor any other: leave the value out")
+    hint = did_you_mean(name, symbols) or f"; its symbols are {', '.join(symbols)}"
+    raise SymriskError(f"the formula has no symbol {name!r}{hint}")
+
+
+def read_values(values: Mapping[str, object], symbols: Mapping[str, Symbol]) -> dict[Symbol, Expr]:
+    """Keyword arguments as a mapping from symbols to exact expressions."""
+    mapping = {}
+    for name, given in values.items():
+        symbol = find_symbol(name, symbols)
+        try:
+            value = as_expression(given, symbols)
+        except SymriskError as error:
+            raise SymriskError(f"{name}: {error}") from None
+        if value.is_number and (
+            value.is_finite is False or value.is_extended_real is False or value != value
+        ):
+            raise SymriskError(f"{name} = {pretty(value)} is not a finite real number; give one")
+        mapping[symbol] = value
+    return mapping
+
+
+def assumed(symbol: Symbol, value: Expr) -> Boolean:
+    """What a symbol's own assumptions, such as positive=True, ask of a value that takes its place."""
+    conditions = [Eq(value, floor(value))] if symbol.is_integer else []
+    if symbol.is_positive or symbol.is_negative:
+        conditions.append(value > 0 if symbol.is_positive else value < 0)
+    elif symbol.is_nonnegative or symbol.is_nonpositive:
+        conditions.append(value >= 0 if symbol.is_nonnegative else value <= 0)
+    elif symbol.is_nonzero:
+        conditions.append(Ne(value, 0))
+    return And(*conditions)
+
+
+def condition_at(condition: Boolean, mapping: Mapping[Symbol, Expr]) -> Boolean:
+    """A condition with values put in, and every comparison of numbers decided."""
+    placed = substitute(condition, mapping)
+    if placed in (true, false):
+        return placed
+    if not placed.free_symbols:
+        return true if holds(placed, {}) else false
+    numeric = (relation for relation in placed.atoms(Relational) if not relation.free_symbols)
+    return placed.xreplace({relation: true if holds(relation, {}) else false for relation in numeric})
+
+
+def domain_at(domain: Boolean, mapping: Mapping[Symbol, Expr]) -> Boolean:
+    """What is left of a domain once values are put in. Raises if they lie outside it."""
+    # Simple bounds first: a compound condition may have no meaning where they fail.
+    conditions = sorted(And.make_args(domain), key=lambda c: (len(c.free_symbols), c.count_ops(), str(c)))
+    left = []
+    for symbol, value in mapping.items():
+        left.append(condition_at(assumed(symbol, value), {}))
+        if left[-1] == false:
+            raise _outside(assumed(symbol, Symbol(symbol.name)), [], {Symbol(symbol.name): value})
+    for condition in conditions:
+        left.append(condition_at(condition, mapping))
+        if left[-1] == false:
+            raise _outside(condition, conditions, mapping)
+    rest = And(*left)
+    if rest == true:
+        return rest
+    if rest == false or Facts(rest).empty():
+        raise _outside(domain, conditions, mapping)
+    return Facts().reduce(rest)
+
+
+def _outside(broken: Boolean, conditions: Iterable[Basic], mapping: Mapping[Symbol, Expr]) -> SymriskError:
+    involved = {symbol: value for symbol, value in mapping.items() if symbol in broken.free_symbols}
+    given = " and ".join(f"{symbol} = {pretty(value)}" for symbol, value in involved.items())
+    if len(involved) == 1:
+        ((symbol, value),) = involved.items()
+        own = [condition for condition in conditions if condition.free_symbols == {symbol}]
+        facts = Facts(And(*conditions))
+        if value.is_number and facts.nonnegative(symbol) and facts.nonnegative(1 - symbol):
+            ends = "[" if facts.positive(symbol) is False else "(", ")" if facts.positive(1 - symbol) else "]"
+            if condition_at(And(*own), {symbol: value}) == false and not 0 < value < 1:
+                hint = f"did you mean {pretty(value / 100)}?" if 1 < value < 100 else "give a value inside it"
+                return SymriskError(f"{given} is outside {ends[0]}0, 1{ends[1]}; {hint}")
+        if broken.free_symbols == {symbol} and own and not broken.has(oo):
+            broken = And(*own)
+    verb = "is" if len(involved) == 1 else "are"
+    return SymriskError(f"{given} {verb} outside the domain; the formula needs {pretty(broken, greek=False)}")
