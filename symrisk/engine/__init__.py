@@ -1,3 +1,5 @@
 """Deriving and verifying, from objects or text."""
 
-__all__: list[str] = []
+from symrisk.engine.derive import derive
+
+__all__ = ["derive"]

@@ -15,7 +15,7 @@ _EXTRA_COMPARISONS = 2
 
 
 class Case(NamedTuple):
-    """A value and where it holds. Unless it is `exact`, the condition assumes that no earlier case applies."""
+    """A value and where it holds. Unless `exact`, the condition assumes that no earlier case applies."""
 
     value: Basic
     condition: Boolean = true
@@ -32,6 +32,7 @@ class Statement:
     order: Sequence[Symbol] = ()
     remark: str = ""
     glossary: bool = False
+    decimal: str = ""
 
     @property
     def expressions(self) -> list[Basic]:

@@ -23,6 +23,8 @@ def text_lines(statement: Statement, width: int = WIDTH) -> list[str]:
     printer = PrettyPrinter(parts.names, parts.named)
     lead = "" if statement.left is None else f"{printer(statement.left)} = "
     lines = [_INDENT + line for line in _cases(lead, list(statement.cases), printer, width - len(_INDENT))]
+    if statement.decimal:
+        lines.append(f"{_INDENT}= {statement.decimal}")
     notes = [line for part in parts.used() for line in _definition(part, printer, width - 6)]
     if statement.glossary:
         notes += dict.fromkeys(meaning.text for meaning in meanings(statement.expressions) if meaning.text)

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
 import textwrap
 from typing import TYPE_CHECKING
 
-from sympy import true
+import mpmath
+from sympy import false, true
 
 from symrisk.printing.latex_layout import latex_rows, stacked
 from symrisk.printing.notation import Notation
 from symrisk.printing.statement import Statement, formula_cases
+from symrisk.printing.text import pretty
 from symrisk.printing.text_layout import WIDTH, text_lines
+from symrisk.results.values import find_symbol
 
 if TYPE_CHECKING:
     from symrisk.results.formula import Formula
@@ -33,8 +37,43 @@ def formula_latex(formula: Formula, notation: Notation | None = None, name: str 
     return stacked(latex_rows(statement_of(formula), notation, name))
 
 
-def formula_text(formula: Formula) -> str:
-    lines = text_lines(statement_of(formula, provenance(formula)))
+def fragment(
+    formula: Formula, notation: Notation | None = None, name: str | None = None, steps: bool = False
+) -> str:
+    """The formula as a display, and its steps as a list, for LaTeX's text mode."""
+    lines = [r"\[", formula_latex(formula, notation, name), r"\]"]
+    if steps and formula.steps:
+        items = (rf"\item {step.latex(notation)}" for step in formula.steps)
+        lines += [r"\begin{enumerate}", *items, r"\end{enumerate}"]
+    return "\n".join(lines)
+
+
+def require_shown(formula: Formula, name: str) -> None:
+    """Refuse a notation for a name that neither the formula nor its named parts use."""
+    parts = statement_of(formula).parts()
+    if name not in (*parts.names.values(), *(part.name for part in parts.named.values())):
+        find_symbol(name, formula.symbols)
+
+
+def decimal_text(value: mpmath.mpf, digits: int) -> str:
+    """A value to so many significant digits, or "inf", "-inf" or "nan"."""
+    if not mpmath.isfinite(value):
+        return str(float(value))
+    return (
+        mpmath.nstr(value, digits, strip_zeros=False, min_fixed=-6, max_fixed=digits + 1)
+        .replace(".e", "e")
+        .rstrip(".")
+    )
+
+
+def formula_text(formula: Formula, digits: int | None = None) -> str:
+    """The formula under its title. With `digits`, one that has no symbol left also shows its decimal value."""
+    statement = statement_of(formula, provenance(formula))
+    if digits is not None and formula.is_number and formula.finite_if != false:
+        decimal = decimal_text(formula.evalf(digits), digits)
+        if not (formula.expr.is_Integer or decimal.rstrip("0") == pretty(formula.expr)):
+            statement = dataclasses.replace(statement, decimal=decimal)
+    lines = text_lines(statement)
     if not formula.title:
         return textwrap.dedent("\n".join(lines)) if len(lines) == 1 else "\n".join(lines)
     return "\n".join([*textwrap.wrap(formula.title, WIDTH, break_on_hyphens=False), "", *lines])

@@ -85,6 +85,11 @@ class Formula:
         """True if `expr` holds no integral, sum or limit."""
         return not self.expr.has(Integral, Sum, Product, Limit)
 
+    @property
+    def is_number(self) -> bool:
+        """True if the value depends on no symbol, so that `float` and `evalf` need no values."""
+        return not (self.expr.free_symbols or (self.finite_if is not None and self.finite_if.free_symbols))
+
     def replace(self, **fields: Any) -> Formula:
         """A copy with some fields changed."""
         return dataclasses.replace(self, **fields)
@@ -113,7 +118,7 @@ class Formula:
         value = self.expr if finite == true else substitute(self.otherwise, mapping)
         needed = {symbol for symbol in parameters_of(value) if symbol not in mapping}
         needed.update(finite.free_symbols, *(given.free_symbols for given in mapping.values()))
-        if needed and mapping and not (placed := self._placed(mapping))._unvalued():
+        if needed and mapping and (placed := self._placed(mapping)).is_number:
             return placed.evalf(digits)
         if needed:
             names = ", ".join(sorted(symbol.name for symbol in needed))
@@ -244,9 +249,6 @@ class Formula:
             otherwise=otherwise,
             parameters=dict.fromkeys(symbols),
         )
-
-    def _unvalued(self) -> bool:
-        return bool(self.expr.free_symbols or (self.finite_if is not None and self.finite_if.free_symbols))
 
     def _guarded(self) -> tuple[Expr, tuple[Symbol, ...], Boolean, Boolean, Expr]:
         """Expression, symbols, domain, finiteness and other value, with assumptions moved to the domain."""

@@ -1,0 +1,69 @@
+"""What every command shares: exit statuses, NAME=VALUE options, JSON and plain tables."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from symrisk.errors import SymriskError
+
+FORMAT_VERSION = 1
+DONE, REFUTED, BAD_INPUT, UNDECIDED = range(4)
+
+
+class TextOrJson(StrEnum):
+    text = "text"
+    json = "json"
+
+
+Format = Annotated[TextOrJson, typer.Option("--format", case_sensitive=False, help="The form of the output.")]
+
+
+def assignments(options: Iterable[str] | None, flag: str) -> dict[str, str]:
+    """The values of a repeated NAME=VALUE option, by name."""
+    values: dict[str, str] = {}
+    for option in options or ():
+        name, _, value = (part.strip() for part in option.partition("="))
+        if not name or not value:
+            raise SymriskError(
+                f"{flag} {option!r} lacks a {'value' if name else 'name'}; write {flag} NAME=VALUE"
+            )
+        if name in values:
+            raise SymriskError(f"{flag} gives {name} twice; give it once")
+        values[name] = value
+    return values
+
+
+def print_json(fields: Mapping[str, Any]) -> None:
+    """Print one object with its `format_version`. A number that is not finite is "inf", "-inf" or "nan"."""
+    print(json.dumps(_storable({"format_version": FORMAT_VERSION, **fields}), indent=2, ensure_ascii=False))
+
+
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], numbers_from: int | None = 1
+) -> None:
+    """Print aligned columns; those from `numbers_from` on are flush right."""
+    cells = [[str(cell) for cell in row] for row in (header, *rows) if row]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        padded = (
+            cell.ljust(width) if numbers_from is None or index < numbers_from else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        print("  ".join(padded).rstrip())
+
+
+def _storable(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): _storable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_storable(item) for item in value]
+    number = float(value)
+    return number if math.isfinite(number) else str(number)
