@@ -42,6 +42,4 @@ def command(
         for index, (kind, group) in enumerate(item for item in kinds.items() if item[1]):
             print("\n" * bool(index) + kind.capitalize())
             print_table([], [[f"  {entry.usage}", entry.summary] for entry in group], numbers_from=None)
-        print(
-            "\n`symrisk list NAME` gives a definition. Parameters after * are passed by keyword; | means 'or'."
-        )
+        print("\n`symrisk list NAME` gives a definition. Parameters after * go by keyword; | means 'or'.")

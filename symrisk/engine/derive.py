@@ -1,5 +1,7 @@
 """From a measure and a law to a formula."""
 
+from collections.abc import Iterable
+
 from sympy import Symbol
 
 from symrisk.engine.text import as_law, as_measure
@@ -25,18 +27,22 @@ def derive(measure: Measure | type[Measure] | str, law: Law | type[Law] | str) -
 def paired(measure: object, law: object) -> tuple[Measure, Law]:
     """The measure and the law as objects that share a symbol only where the caller named it in both."""
     measure, law = as_measure(measure), as_law(law)
-    in_law = {symbol.name for symbol in law.symbols}
-    taken = in_law | {symbol.name for symbol in measure.symbols}
+    measure = separated(measure, law.symbols)
+    if twins := shared_symbols([*measure.symbols, *law.symbols]):
+        measure, law = measure.substituted(twins), law.substituted(twins)
+    return measure, law
+
+
+def separated(measure: Measure, symbols: Iterable[Symbol]) -> Measure:
+    """The measure, with `_g` added to each omitted parameter that has the name of one of the symbols."""
+    reserved = {symbol.name for symbol in symbols}
+    taken = reserved | {symbol.name for symbol in measure.symbols}
     renaming = {}
     for symbol in measure.symbols:
-        if symbol in measure.omitted and symbol.name in in_law:
+        if symbol in measure.omitted and symbol.name in reserved:
             name = symbol.name
             while name in taken:
                 name += "_g"
             taken.add(name)
             renaming[symbol] = Symbol(name)
-    if renaming:
-        measure = measure.substituted(renaming)
-    if twins := shared_symbols([*measure.symbols, *law.symbols]):
-        measure, law = measure.substituted(twins), law.substituted(twins)
-    return measure, law
+    return measure.substituted(renaming) if renaming else measure

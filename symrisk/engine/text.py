@@ -16,7 +16,9 @@ from symrisk.syntax.tree import Node, parse_list, parse_tree
 
 
 def as_law(law: object, names: Names | None = None) -> Law:
-    """A law from a `Law`, its class or text. `names` gives values to names in the text."""
+    """A law from a `Law`, its class, text or a sample. `names` gives values to names in the text."""
+    if isinstance(law, list | tuple) or getattr(law, "ndim", 0) == 1:
+        return LAW_NAMES.find("Empirical")(law)
     return _as(law, LAW_NAMES, law_from_equation, names)
 
 
@@ -81,6 +83,4 @@ def _mistaken(value: object, catalogue: Catalogue) -> str:
         if module.startswith(("scipy.stats", "sympy.stats")):
             library = module.partition(".")[0]
             return f"a distribution of {library} is not yet a law; pass it to Law.from_{library}"
-        if hasattr(value, "__len__"):
-            return f"{start}; for a sample, use Empirical(sample) or estimate(measure, sample)"
     return f"{start}; write one like {catalogue.example}"

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from symrisk.printing.widths import latex_width
 
 _LATEX_TOKEN = re.compile(
-    r" \\text\{ (?:and|or) \} | [-+=] | \\cdot |\\, |[,;] |\\(?:left|right)(?:\\[A-Za-z]+|\\?.)|\\[A-Za-z]+|\\.|."
+    r" \\text\{ (?:and|or) \} | [-+=] | \\cdot |\\, |[,;] "
+    r"|\\(?:left|right)(?:\\[A-Za-z]+|\\?.)|\\[A-Za-z]+|\\.|."
 )
 _TEXT_TOKEN = re.compile(r" (?:and|or|[−+=·]) |[,;] |.")
 _COSTS = {"and": 1, "or": 0, "+": 0, "-": 0, "−": 0, "=": 3, ",": 2, ";": 2, "·": 4, r"\cdot": 4, r"\,": 4}

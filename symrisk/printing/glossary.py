@@ -7,7 +7,7 @@ from sympy import Basic, S, preorder_traversal
 
 
 class Spelling(NamedTuple):
-    """`head` and `inside` are format strings over the arguments; with no `inside` they are listed in order."""
+    """`head` and `inside` are format strings over the arguments. With no `inside`, all are listed."""
 
     head: str
     inside: str = ""
@@ -129,7 +129,7 @@ _EULER = _named("γ_E", r"\gamma_{\mathrm{E}}", "Euler's constant")
 
 
 def meanings(expressions: Iterable[Basic]) -> list[Meaning]:
-    """The definitions of the functions that these expressions use. A function whose name says it has no text."""
+    """The definitions of the functions in use. One whose name speaks for itself has no `text`."""
     keys = set()
     expressions = list(expressions)
     for node in (node for expr in expressions for node in preorder_traversal(expr)):

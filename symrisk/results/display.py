@@ -67,7 +67,7 @@ def decimal_text(value: mpmath.mpf, digits: int) -> str:
 
 
 def formula_text(formula: Formula, digits: int | None = None) -> str:
-    """The formula under its title. With `digits`, one that has no symbol left also shows its decimal value."""
+    """The formula under its title. With `digits`, one with no symbol left shows its decimal value too."""
     statement = statement_of(formula, provenance(formula))
     if digits is not None and formula.is_number and formula.finite_if != false:
         decimal = decimal_text(formula.evalf(digits), digits)
