@@ -1,0 +1,1 @@
+"""The machinery behind `Facts`: it proves signs of expressions from known relations."""
