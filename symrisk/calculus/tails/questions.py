@@ -50,12 +50,12 @@ def eventual_sign(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) ->
 def _answers(
     question: _Question, f: Expr, var: Symbol, point: Expr, side: int, facts: Facts
 ) -> Sequence[Case] | None:
-    f, point = standard_form(S(f)), S(point)
+    f, point = S(f), S(point)
 
     def work(known: Facts) -> object:
         # Putting equalities in lets Φ(Φ⁻¹(u) + 0) and the like collapse, where series would cancel for ever.
         near = Expansion(Scale(known), var, point, side)
-        return question(near(substitute(f, known.equalities)), near)
+        return question(near(standard_form(substitute(f, known.equalities))), near)
 
     try:
         return cases(work, facts)

@@ -15,9 +15,27 @@ from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
-from sympy import Eq, Expr, Gt, Lt, S, binomial, exp, expand_mul, factorial, log, sympify
+from sympy import (
+    Eq,
+    Expr,
+    Gt,
+    Lt,
+    Mul,
+    Pow,
+    S,
+    binomial,
+    exp,
+    expand_mul,
+    factor_terms,
+    factorial,
+    gamma,
+    log,
+    sympify,
+)
 
 from symrisk.calculus.facts import Facts
+from symrisk.calculus.identity import is_identically_zero
+from symrisk.special.numbers import build
 
 MAX_TERMS = 4000
 """Terms that one expansion may compute, over all its intermediate series."""
@@ -97,7 +115,7 @@ class Scale:
             return 1
         if self.facts.negative(value):
             return -1
-        if self.facts.zero(value):
+        if self._is_zero(value):
             return 0
         if self.facts.decide(Gt(value, 0)):
             return 1
@@ -107,14 +125,37 @@ class Scale:
         """Whether a constant is zero, without splitting on its sign."""
         if value.is_Rational:
             return value is S.Zero
-        if finite(value).is_Mul:
-            return any(self.vanishes(factor) for factor in value.args)
+        if finite(value).is_Add:
+            value = factor_terms(value)
+        if value.is_Mul:
+            return any(self._factor_vanishes(factor) for factor in value.args)
+        return self._factor_vanishes(value)
+
+    def _factor_vanishes(self, value: Expr) -> bool:
         # The expression is defined, so what it divides by is not zero.
-        if isinstance(value, exp) or (value.is_Pow and value.exp.is_negative):
+        if isinstance(value, exp | gamma) or (value.is_Pow and value.exp.is_negative):
             return False
         if value.is_Pow and not self.vanishes(value.base):
             return False
-        return not self.facts.nonzero(value) and (self.facts.zero(value) or self.facts.decide(Eq(value, 0)))
+        if self.facts.nonzero(value):
+            return False
+        return self._is_zero(value) or self.facts.decide(Eq(value, 0))
+
+    def _is_zero(self, value: Expr) -> bool:
+        return self.facts.zero(value) or (value.is_Add and is_identically_zero(value, self.facts))
+
+    def power(self, base: Expr, exponent: Expr) -> Expr:
+        """A constant to a power, factor by factor, so that equal coefficients are written alike."""
+        if exponent.is_Integer:
+            return base**exponent
+        taken, left = S.One, S.One
+        for factor in Mul.make_args(base):
+            inner, inner_exponent = factor.as_base_exp()
+            if self.facts.positive(inner):
+                taken *= build(Pow, inner, inner_exponent * exponent)
+            else:
+                left *= factor
+        return taken * left**exponent
 
     def term(self, coefficient: Expr | int, monomial: Monomial = ONE) -> Series:
         value = finite(sympify(coefficient, strict=True))
@@ -127,8 +168,8 @@ class Scale:
         """A series with a known first term, whose rest is not even built until it is needed."""
         return Series(self, lambda: Term(finite(coefficient), monomial, self.later(rest)))
 
-    def later(self, build: Callable[[], Series]) -> Series:
-        return Series(self, lambda: build().first)
+    def later(self, expand: Callable[[], Series]) -> Series:
+        return Series(self, lambda: expand().first)
 
     def unknown(self) -> Series:
         """The rest of a series of which only the beginning is known."""
@@ -332,21 +373,23 @@ class Series:
             value = binomial(power, n).expand(func=True) if n else S.One
             return None if value is S.Zero else value
 
-        def build() -> Series:
+        def expand() -> Series:
             if self.leading() is None and self.scale.sign(power) > 0:
                 return self.scale.zero
             coefficient, monomial, relative = self._factored() if power.is_integer else self._positive_lead()
-            return relative.into(coefficients).times(coefficient**power, raised(monomial, power))
+            return relative.into(coefficients).times(
+                self.scale.power(coefficient, power), raised(monomial, power)
+            )
 
-        return self.scale.later(build)
+        return self.scale.later(expand)
 
     def log(self) -> Series:
-        def build() -> Series:
+        def expand() -> Series:
             coefficient, monomial, relative = self._positive_lead()
             small = relative * relative.into(lambda n: S.NegativeOne**n / (n + 1))
             return self.scale.log(monomial) + self.scale.starting(log(coefficient), ONE, lambda: small)
 
-        return self.scale.later(build)
+        return self.scale.later(expand)
 
     def expm1(self) -> Series:
         """exp − 1 of a series that tends to zero."""
@@ -355,7 +398,7 @@ class Series:
     def exp(self) -> Series:
         scale = self.scale
 
-        def build() -> Series:
+        def expand() -> Series:
             term = self.first
             if term is not None and scale.growth(term.monomial) > 0:
                 if len(term.monomial) == 1 and term.monomial[0][0] > 0 and term.monomial[0][1] is S.One:
@@ -367,7 +410,7 @@ class Series:
             _, constant, small = self.limit()
             return scale.starting(S.One, ONE, small.expm1) * exp(constant)
 
-        return scale.later(build)
+        return scale.later(expand)
 
 
 def _is_known(series: Series) -> bool:

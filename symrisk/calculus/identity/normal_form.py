@@ -1,0 +1,175 @@
+"""An expression as a fraction of kernels, by steps that are exact wherever it is real and finite."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+import sympy
+from sympy import QQ, Dummy, Expr, Lambda, S, exp, log
+
+from symrisk.calculus.definitions import DEFINITIONS
+from symrisk.calculus.facts import BRANCHING, Facts
+from symrisk.calculus.identity.exponentials import Exponentials
+from symrisk.calculus.identity.fractions import MAX_POWER, Fraction, Kernels, Unprovable
+from symrisk.calculus.identity.functions import RULES, hypergeometric
+from symrisk.special import Held, Pinned, Root, standard_form, substitute
+
+_Met = list[tuple[tuple[Fraction, ...], Fraction]]
+_MAX_NESTING = 2
+
+
+class NormalForm:
+    """Turns expressions into fractions over one growing set of kernels."""
+
+    def __init__(self, facts: Facts, nesting: int = 0) -> None:
+        self.facts = facts
+        self.kernels = Kernels()
+        self._nesting = nesting
+        self._exponentials = Exponentials(self.kernels, facts)
+        self.exp, self.log = self._exponentials.exp, self._exponentials.log
+        self._done: dict[Expr, Fraction] = {}
+        self._atoms: dict[Expr, Fraction] = {}
+        self._met: dict[Any, _Met] = {}
+        self._zeros: list[Expr] = []
+
+    def settled(self, expr: Expr) -> Fraction:
+        """The fraction, formed again if a root that turned up late changes how earlier parts factor."""
+        fraction = self(expr)
+        if self._exponentials.refined and not fraction.is_zero():
+            self._done.clear()
+            fraction = self(expr)
+        return fraction
+
+    def vanishes(self, expr: Expr) -> bool:
+        fraction = self.settled(expr)
+        if fraction.is_zero():
+            return True
+        top = self.kernels.reduced(fraction.top)
+        for zero in list(self._zeros):
+            top = self._remainder(top, self.kernels.reduced(self(zero).top))
+        return not self.kernels.reduced(top)
+
+    def _remainder(self, top: Any, zero: Any) -> Any:
+        """A multiple of `top` by something nonzero, less a multiple of `zero`."""
+        for index in reversed(range(len(self.kernels.meanings))):
+            degree = zero.degree(index)
+            if degree > 0 and self.facts.nonzero(self.kernels.meaning(zero.coeff_wrt(index, degree))):
+                self.kernels.spend(len(top) * len(zero) ** min(max(top.degree(index), 0) + 1, 8))
+                return top.prem(zero, index) if top.degree(index) >= degree else top
+        return top
+
+    def number(self, value: Any) -> Fraction:
+        return self.kernels.whole(value)
+
+    def power(self, base: Fraction, exponent: Fraction, nonnegative: bool = False) -> Fraction:
+        whole = exponent.integer()
+        if whole is not None and abs(whole) <= MAX_POWER:
+            return base**whole
+        if base.is_zero():
+            return base if self.facts.positive(exponent.meaning()) else base**-1
+        # A negative base has real powers at whole exponents, and these do not follow its logarithm.
+        is_fractional = whole is None and exponent.rational() is not None
+        if not (nonnegative or is_fractional or self.facts.nonnegative(base.meaning())):
+            return self.kernel(sympy.Pow, base, exponent)
+        return self.exp(exponent * self.log(base))
+
+    def met(self, function: Any) -> _Met:
+        """The arguments and the value of each kernel of this function so far."""
+        return self._met.setdefault(function, [])
+
+    def kernel(self, function: Callable[..., Expr], *arguments: Fraction) -> Fraction:
+        for old, value in self.met(function):
+            if len(old) == len(arguments) and all(
+                (a - b).is_zero() for a, b in zip(old, arguments, strict=True)
+            ):
+                return value
+        meanings = [argument.meaning() for argument in arguments]
+        # SymPy's own evaluation can run without end on large numbers, and would gain nothing here.
+        is_lazy = function in (sympy.Pow, sympy.gamma, sympy.uppergamma, sympy.polygamma, sympy.harmonic)
+        value = self.kernels.new(function(*meanings, evaluate=False) if is_lazy else function(*meanings))
+        self.met(function).append((arguments, value))
+        if function is sympy.LambertW:
+            self._zeros.append(self.kernels.meanings[-1] * exp(self.kernels.meanings[-1]) - meanings[0])
+        return value
+
+    def __call__(self, expr: Expr) -> Fraction:
+        if expr not in self._done:
+            self._done[expr] = self._formed(expr)
+        return self._done[expr]
+
+    def _formed(self, expr: Expr) -> Fraction:
+        kind = type(expr)
+        if isinstance(expr, Pinned | Held) or expr.is_Rational:
+            value = expr if expr.is_Rational else expr.value
+            return self.number(QQ(value.p, value.q))
+        if expr.is_Number or expr in (S.ComplexInfinity, S.ImaginaryUnit):
+            raise Unprovable
+        if expr.is_Add or expr.is_Mul:
+            return reduce(add if expr.is_Add else mul, map(self, expr.args))
+        if expr is S.Exp1 or kind is exp:
+            return self.exp(self(expr.as_base_exp()[1]))
+        if expr.is_Pow:
+            nonnegative = not expr.exp.is_Integer and self.facts.nonnegative(expr.base)
+            return self.power(self(expr.base), self(expr.exp), nonnegative)
+        if kind is log:
+            return self.log(self(expr.args[0]))
+        if kind in DEFINITIONS:
+            return self(standard_form(DEFINITIONS[kind](*expr.args)))
+        if kind is sympy.zeta and len(expr.args) == 2 and expr.args[0] in range(2, 10):
+            n, z = expr.args
+            return self((-1) ** n * sympy.polygamma(n - 1, z) / sympy.factorial(n - 1))
+        if kind in RULES:
+            return RULES[kind](self, *map(self, expr.args))
+        if kind is sympy.hyper:
+            return hypergeometric(
+                self, list(map(self, expr.ap)), list(map(self, expr.bq)), self(expr.argument)
+            )
+        if isinstance(expr, sympy.Function) and not expr.has(*BRANCHING) and not expr.atoms(sympy.Tuple):
+            if all(isinstance(argument, Expr) and not argument.is_infinite for argument in expr.args):
+                return self.kernel(expr.func, *map(self, expr.args))
+        return self._atom(expr)
+
+    def _atom(self, expr: Expr) -> Fraction:
+        if expr not in self._atoms:
+            twin = None
+            if isinstance(expr, Root | sympy.Integral) and self._nesting < _MAX_NESTING:
+                twin = next(filter(None, (self._multiple(expr, old) for old in list(self._atoms))), None)
+            self._atoms[expr] = twin or self.kernels.new(expr)
+            if twin is None and isinstance(expr, Root):
+                self._zeros.append(substitute(expr.body, {expr.variable: expr}))
+        return self._atoms[expr]
+
+    def _multiple(self, new: Expr, old: Expr) -> Fraction | None:
+        """The new root or integral in terms of the old, where their bodies are proportional."""
+        if type(old) is not type(new) or (parts := _parts(new)) is None or (others := _parts(old)) is None:
+            return None
+        variable = Dummy("t", real=True)
+        (body, *ends), (other, *other_ends) = parts, others
+        if any(
+            a != b and (a.is_infinite or b.is_infinite or not self(a - b).is_zero())
+            for a, b in zip(ends, other_ends, strict=True)
+        ):
+            return None
+        if not self.facts.nonnegative(ends[1] - ends[0]) and not any(end.is_infinite for end in ends):
+            return None
+        inner = NormalForm(self.facts.between(variable, *ends), self._nesting + 1)
+        try:
+            ratio = inner.settled(substitute(body.expr, {body.variables[0]: variable}))
+            ratio = (ratio / inner(substitute(other.expr, {other.variables[0]: variable}))).meaning()
+        except Unprovable:
+            return None
+        if isinstance(new, Root):
+            return self._atoms[old] if inner.facts.nonzero(ratio) else None
+        return None if ratio.has(variable) else self._atoms[old] * self(ratio)
+
+
+def _parts(expr: Expr) -> tuple[Lambda, Expr, Expr] | None:
+    if isinstance(expr, Root):
+        return expr.args
+    if len(expr.limits) != 1 or len(expr.limits[0]) != 3:
+        return None
+    variable, low, high = expr.limits[0]
+    return Lambda(variable, expr.function), low, high
