@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
-from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key, exp, expand_mul
+from sympy import Add, Dummy, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key, exp, expand_mul
 
 from symrisk.special.numbers import Pinned
 
@@ -225,3 +225,14 @@ def _split_power(base: Expr, exponent: Expr, positive: frozenset[Expr]) -> Polyn
             atom = exp(part, evaluate=False) if base is S.Exp1 else Pow(base, part, evaluate=False)
             result *= Polynomial.atom(atom, count)
     return result
+
+
+def named(expr: Expr, names: dict[Expr, Symbol]) -> Expr:
+    """A rational function of new symbols, each of which names an atom."""
+    if expr.is_Rational:
+        return expr
+    if isinstance(expr, Add | Mul):
+        return expr.func(*(named(arg, names) for arg in expr.args))
+    if isinstance(expr, Pow) and expr.exp.is_Integer and abs(expr.exp) <= MAX_DEGREE // 2:
+        return named(expr.base, names) ** expr.exp
+    return names.setdefault(expr, Dummy(f"t{len(names):03}"))

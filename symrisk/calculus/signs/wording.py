@@ -26,7 +26,7 @@ from sympy.logic.boolalg import Boolean
 from symrisk.calculus.signs import masks
 from symrisk.calculus.signs.logic import all_of, any_of, as_relation, integer_symbol, negation
 from symrisk.calculus.signs.masks import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, is_strict, relation, within
-from symrisk.calculus.signs.polynomials import MAX_DEGREE, TooLarge, polynomial, rank, variables
+from symrisk.calculus.signs.polynomials import TooLarge, named, polynomial, rank, variables
 from symrisk.calculus.signs.unwrapping import unwrapped
 from symrisk.special.numbers import Pinned, pin
 
@@ -105,24 +105,13 @@ def _factors(expr: Expr, facts: Facts) -> list[tuple[Expr, int]]:
     if not isinstance(expr, Add) or expr.count_ops() > _MAX_OPERATIONS or is_strict(facts.signs(expr)):
         return [(expr, 1)]
     names: dict[Expr, Symbol] = {}
-    top, bottom = together(_named(expr, names)).as_numer_denom()
+    top, bottom = together(named(expr, names)).as_numer_denom()
     back = {name: atom for atom, name in names.items()}
     found = []
     for part, side in ((top, 1), (bottom, -1)):
         scale, factors = factor_list(part) if part.free_symbols else (part, [])
         found += [(scale, 1), *((factor.xreplace(back), side * int(n)) for factor, n in factors)]
     return found
-
-
-def _named(expr: Expr, names: dict[Expr, Symbol]) -> Expr:
-    """A rational function of new symbols, each of which names an atom."""
-    if expr.is_Rational:
-        return expr
-    if isinstance(expr, Add | Mul):
-        return expr.func(*(_named(arg, names) for arg in expr.args))
-    if isinstance(expr, Pow) and expr.exp.is_Integer and abs(expr.exp) <= MAX_DEGREE // 2:
-        return _named(expr.base, names) ** expr.exp
-    return names.setdefault(expr, Dummy(f"t{len(names):03}"))
 
 
 def _factor_relation(factor: Expr, mask: int, facts: Facts, unwrappings: int) -> Boolean:
@@ -159,13 +148,13 @@ def _simpler_forms(factor: Expr, facts: Facts) -> list[Expr]:
 def _by_roots(factor: Expr, symbol: Symbol, mask: int, facts: Facts) -> Boolean | None:
     """Bounds on the one symbol of a factor that is linear or quadratic in it."""
     names: dict[Expr, Symbol] = {}
-    named = _named(factor, names)
+    skeleton = named(factor, names)
     if symbol not in names or any(variables(atom) for atom in names if atom != symbol):
         return None
     back = {name: atom for atom, name in names.items()}
-    if not named.is_polynomial(names[symbol]):
+    if not skeleton.is_polynomial(names[symbol]):
         return None
-    leading, *rest = (term.xreplace(back) for term in Poly(named, names[symbol]).all_coeffs())
+    leading, *rest = (term.xreplace(back) for term in Poly(skeleton, names[symbol]).all_coeffs())
     if not is_strict(facts.signs(leading)) or len(rest) not in (1, 2):
         return None
     mask = masks.times(mask, facts.signs(leading))

@@ -1,0 +1,149 @@
+"""Cutting an interval into the stretches on which a smooth expression keeps one sign."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sympy import Expr, Mul, S, Symbol, factor_terms, oo, together
+from sympy.core.relational import Relational
+
+from symrisk.calculus.ends import end_value
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.inverse import inverse_or_root
+from symrisk.calculus.signs import masks
+from symrisk.calculus.signs.masks import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    POSITIVE,
+    ZERO,
+    is_strict,
+    relation,
+)
+from symrisk.calculus.signs.polynomials import TooLarge, polynomial
+from symrisk.calculus.signs.unwrapping import unwrapped
+
+_MAX_DERIVATIVES = 3
+_MAX_OPERATIONS = 200
+
+
+@dataclass(frozen=True)
+class Stretch:
+    low: Expr
+    high: Expr
+    sign: int
+    """One of the three signs of `signs.masks`. It holds but at isolated points."""
+
+
+def stretches(
+    expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, derivatives: int = _MAX_DERIVATIVES
+) -> list[Stretch] | None:
+    """The stretches in rising order, or None if the zeros cannot be located. It may raise `Fork`.
+
+    A stretch may have no width at a closed edge of the domain.
+    """
+    inside = facts.between(var, low, high)
+    signs = inside.signs(expr)
+    if is_strict(signs) or signs == ZERO:
+        return [Stretch(low, high, signs)]
+    if not expr.has(var):
+        return [Stretch(low, high, decided_sign(expr, facts))]
+    if expr.count_ops() > _MAX_OPERATIONS:
+        return None
+    constant, moving = factor_terms(expr).as_independent(var, as_Add=False)
+    if constant != 1 and constant != -1 and not constant.is_Number:
+        outer = decided_sign(constant, facts)
+        found = (
+            [Stretch(low, high, ZERO)]
+            if outer == ZERO
+            else stretches(moving, var, low, high, facts, derivatives)
+        )
+        return found and [Stretch(part.low, part.high, masks.times(outer, part.sign)) for part in found]
+    forms = []
+    for form in _forms(expr, inside):
+        slope = inside.signs(form.diff(var))
+        if is_strict(slope) and (found := _monotone(form, var, Stretch(low, high, slope), facts)):
+            return found
+        forms.append(form)
+    if isinstance(moving, Mul):
+        return _of_product(moving, constant, var, low, high, facts, derivatives)
+    for form in sorted(forms, key=lambda form: form.diff(var).count(var)) if derivatives else ():
+        slopes = stretches(form.diff(var), var, low, high, facts, derivatives - 1)
+        parts = [_monotone(form, var, slope, facts) for slope in slopes or ()]
+        if parts and all(parts):
+            return _joined([stretch for part in parts for stretch in part or ()])
+    return None
+
+
+def decided_sign(expr: Expr, facts: Facts) -> int:
+    if facts.decide(relation(expr, POSITIVE)):
+        return POSITIVE
+    return NEGATIVE if facts.decide(relation(expr, NEGATIVE)) else ZERO
+
+
+def _forms(expr: Expr, inside: Facts) -> Iterator[Expr]:
+    """`expr`, and others that have its sign."""
+    yield expr
+    plain = inside.reduce(relation(expr, POSITIVE))
+    if isinstance(plain, Relational) and is_strict(masks.MASK[type(plain)]):
+        gap = plain.gts - plain.lts
+        if inside.reduce(relation(expr, NEGATIVE)) == inside.reduce(relation(gap, NEGATIVE)) and gap != expr:
+            yield gap
+    try:
+        yield from list(unwrapped(polynomial(expr), inside.signs))[:2]
+    except TooLarge:
+        return
+    top, bottom = together(expr).as_numer_denom()
+    if bottom != 1 and inside.positive(bottom):
+        yield top
+
+
+def _of_product(
+    moving: Expr, constant: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, derivatives: int
+) -> list[Stretch] | None:
+    found = [Stretch(low, high, facts.signs(constant))]
+    for factor in moving.args:
+        base, exponent = factor.as_base_exp()
+        part, power = (base, int(exponent)) if exponent.is_Integer else (factor, 1)
+        finer = []
+        for outer in found:
+            inner = stretches(part, var, outer.low, outer.high, facts, derivatives)
+            if inner is None:
+                return None
+            finer += [
+                Stretch(s.low, s.high, masks.times(outer.sign, masks.power(s.sign, power))) for s in inner
+            ]
+        found = finer
+    return _joined(found)
+
+
+def _monotone(expr: Expr, var: Symbol, slope: Stretch, facts: Facts) -> list[Stretch] | None:
+    low, high = slope.low, slope.high
+    rising = expr if slope.sign != NEGATIVE else -expr
+    ends = [end_value(rising, var, low, high, at_high, facts) for at_high in (False, True)]
+    if ends[0] is None or ends[1] is None:
+        return None
+    if slope.sign == ZERO:
+        return [Stretch(low, high, decided_sign(ends[0], facts))]
+    before, after = masks.flipped(slope.sign), slope.sign
+    starts_above, ends_below = relation(ends[0], NONNEGATIVE), relation(ends[1], NONPOSITIVE)
+    if facts.holds(starts_above):
+        return [Stretch(low, high, after)]
+    if facts.holds(ends_below):
+        return [Stretch(low, high, before)]
+    # A zero that may sit on a finite end needs no case of its own: one stretch then has no width.
+    if (low == -oo or not facts.holds(relation(ends[0], NONPOSITIVE))) and facts.decide(starts_above):
+        return [Stretch(low, high, after)]
+    if (high == oo or not facts.holds(relation(ends[1], NONNEGATIVE))) and facts.decide(ends_below):
+        return [Stretch(low, high, before)]
+    zero = inverse_or_root(expr, var, S.Zero, low, high, facts)
+    return [Stretch(low, zero, before), Stretch(zero, high, after)]
+
+
+def _joined(found: list[Stretch]) -> list[Stretch]:
+    joined = found[:1]
+    for part in found[1:]:
+        if part.sign == joined[-1].sign:
+            joined[-1] = Stretch(joined[-1].low, part.high, part.sign)
+        else:
+            joined.append(part)
+    return joined

@@ -1,0 +1,77 @@
+"""The value that a smooth expression approaches at an end of its interval."""
+
+from sympy import AccumBounds, Add, Expr, Function, Integral, Lambda, Mul, Pow, S, Sum, Symbol, log, oo
+
+from symrisk.calculus.facts import Facts
+
+_INFINITE = (oo, -oo)
+
+
+class _Indeterminate(Exception):
+    """Substitution meets 0·∞ or the like."""
+
+
+def end_value(expr: Expr, var: Symbol, low: Expr, high: Expr, at_high: bool, facts: Facts) -> Expr | None:
+    """The limit from inside (low, high): by substitution where that settles it. It may raise `Fork`."""
+    from symrisk.calculus.tails import limit
+
+    point = high if at_high else low
+    try:
+        return _substituted(expr, var, S(point), facts, facts.between(var, low, high))
+    except _Indeterminate:
+        found = limit(expr, var, point, -1 if at_high else 1, facts)
+        return None if found is None else facts.resolve(found)
+
+
+def _substituted(expr: Expr, var: Symbol, point: Expr, facts: Facts, inside: Facts) -> Expr:
+    if expr == var:
+        return point
+    if var not in expr.free_symbols:
+        return expr
+    if not isinstance(expr, Add | Mul | Pow | Function) or expr.has(Lambda, Integral, Sum):
+        if point.is_Number:
+            raise _Indeterminate
+        return expr.subs(var, point)
+    args = [_substituted(arg, var, point, facts, inside) for arg in expr.args]
+    infinite = [arg for arg in args if arg in _INFINITE]
+    if isinstance(expr, Add) and infinite:
+        value = Add(*infinite)
+    elif isinstance(expr, Mul) and infinite:
+        value = Mul(*infinite) * _strict_sign(Mul(*(arg for arg in args if arg not in _INFINITE)), facts)
+    elif isinstance(expr, Pow):
+        value = _power(*args, facts, inside.positive(expr.base))
+    elif isinstance(expr, log) and facts.zero(args[0]):
+        value = -oo
+    else:
+        value = expr.func(*args)
+    if isinstance(value, AccumBounds) or value.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit):
+        raise _Indeterminate
+    if infinite and value not in _INFINITE and value.has(*_INFINITE):
+        raise _Indeterminate
+    return S.Zero if isinstance(value, Add) and facts.zero(value) else value
+
+
+def _power(base: Expr, exponent: Expr, facts: Facts, from_above: bool) -> Expr:
+    if exponent in _INFINITE and base not in _INFINITE:
+        if not from_above:
+            raise _Indeterminate
+        return oo if exponent * _strict_sign(base - 1, facts) == oo else S.Zero
+    if base == oo:
+        return oo if _strict_sign(exponent, facts) > 0 else S.Zero
+    if base == 0:
+        if _strict_sign(exponent, facts) > 0:
+            return S.Zero
+        if not from_above:
+            raise _Indeterminate
+        return oo
+    if isinstance(base, Pow) and facts.positive(base.base):
+        return base.base ** (base.exp * exponent)
+    return base**exponent
+
+
+def _strict_sign(expr: Expr, facts: Facts) -> int:
+    if facts.positive(expr):
+        return 1
+    if facts.negative(expr):
+        return -1
+    raise _Indeterminate
