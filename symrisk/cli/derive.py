@@ -69,7 +69,7 @@ def command(
     elif output is Output.text:
         print(display.formula_text(formula, digits))
         if steps:
-            print(f"\nSteps\n\n{display.steps_text(formula)}")
+            print(f"\nSteps\n\n{display.steps_text(formula.steps)}")
     else:
         print(formula.code(output.value, name).rstrip("\n"))
 

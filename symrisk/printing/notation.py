@@ -55,6 +55,15 @@ def escaped(text: str) -> str:
     return "".join(pieces)
 
 
+def unescaped(latex: str) -> str:
+    """The text that `escaped` was given, up to its spaces."""
+    characters = {f"\\({code}\\)": sign for sign, code in _MATHEMATICAL.items()}
+    characters |= {code: sign for sign, code in _TEXTUAL.items() if sign not in "‘’“”€"}
+    codes = "|".join(map(re.escape, sorted(characters, key=len, reverse=True)))
+    pattern = r"\{\[\}U\+([0-9A-F]{4,5})\{\]\}|" + codes
+    return re.sub(pattern, lambda m: chr(int(m[1], 16)) if m[1] else characters[m[0]], latex)
+
+
 def symbol_latex(name: str) -> str:
     r"""A name in LaTeX's math mode: h1 is h_{1}, alpha_g is \alpha_{g}, and shape is \mathit{shape}."""
     match = re.fullmatch(r"([A-Za-zΑ-ω]+)(?:_?([0-9][0-9.]*)|_(\w+))?", name)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import textwrap
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import mpmath
@@ -14,6 +15,7 @@ from symrisk.printing.notation import Notation
 from symrisk.printing.statement import Statement, formula_cases
 from symrisk.printing.text import pretty
 from symrisk.printing.text_layout import WIDTH, text_lines
+from symrisk.results.step import Step
 from symrisk.results.values import find_symbol
 
 if TYPE_CHECKING:
@@ -86,8 +88,8 @@ def provenance(formula: Formula) -> str:
     return "Checked against the defining integral." if formula.checked else ""
 
 
-def steps_text(formula: Formula) -> str:
+def steps_text(steps: Sequence[Step]) -> str:
     return "\n".join(
         textwrap.indent(str(step), "    ").replace("    ", f"{number}.".ljust(4), 1)
-        for number, step in enumerate(formula.steps, 1)
+        for number, step in enumerate(steps, 1)
     )
