@@ -12,9 +12,10 @@ from sympy.logic.boolalg import Boolean
 from symrisk.calculus.cases import cases, piecewise
 from symrisk.calculus.facts import Facts
 from symrisk.choquet.shapes import Atom, Loss, Piece, Span
+from symrisk.choquet.surgery.mapping import complement
 from symrisk.errors import SymriskError
 from symrisk.parameters import probability
-from symrisk.special import Phi, Phiinv, tcdf, tinv
+from symrisk.special import Phiinv, tinv
 from symrisk.special.numbers import pin, release, substitute
 from symrisk.special.variables import U, X
 
@@ -32,7 +33,7 @@ def quantile(law: Loss, p: Expr) -> Expr:
         for piece in law.pieces(facts):
             yield Le(p, release(1 - piece.bottom)), partial(_amount, piece, tail, facts)
 
-    return _by_level(_assembled(branches, facts), p)
+    return by_level(_assembled(branches, facts), p)
 
 
 def survival(law: Loss, x: Expr) -> Expr:
@@ -134,7 +135,7 @@ def _assembled(branches: Callable[[Facts], Iterable[Branch]], facts: Facts) -> E
     return release(piecewise(cases(work, facts)))
 
 
-def _by_level(expr: Expr, p: Expr) -> Expr:
+def by_level(expr: Expr, p: Expr) -> Expr:
     """Write Φ⁻¹(1 − p) as −Φ⁻¹(p), and likewise for Student's quantile."""
     if not p.free_symbols:
         return expr
@@ -147,6 +148,4 @@ def _by_level(expr: Expr, p: Expr) -> Expr:
 def _complement(probability: Expr) -> Expr:
     if isinstance(probability, Piecewise):
         return Piecewise(*((_complement(value), condition) for value, condition in probability.args))
-    if isinstance(probability, Phi | tcdf):
-        return probability.func(-probability.args[0], *probability.args[1:])
-    return 1 - probability
+    return complement(probability)

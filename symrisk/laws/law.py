@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from sympy import Expr, S, Symbol, oo
 
 from symrisk.calculus.facts import Facts, Fork
+from symrisk.choquet.definition import Definition, Given
 from symrisk.choquet.shapes import Atom, Piece, Span
 from symrisk.errors import SymriskError
 from symrisk.laws import functions
-from symrisk.laws.definition import Definition, Given
 from symrisk.parameters import Parametrised
-from symrisk.special.numbers import substitute
+from symrisk.special.numbers import release, substitute
 from symrisk.special.variables import U, X
 from symrisk.syntax.expressions import as_expression
 
@@ -228,7 +228,7 @@ def _affine(law: Law, factor: Expr, shift: Expr) -> Law:
 
 
 def _typed(given: Given, expr: Any, support: Any, where: Any, var: Any) -> Law:
-    from symrisk.laws.typed.reading import typed_law
+    from symrisk.laws.typed import typed_law
 
     return typed_law(given, expr, support, where, var)
 
@@ -251,7 +251,8 @@ def _unconditional_pieces(law: Law) -> tuple[Span | Atom, ...] | None:
     if law != generic and (pieces := _unconditional_pieces(generic)):
         # Inverting with symbols keeps forms that SymPy expands for numbers, such as Γ(2, x).
         values = {Symbol(name): getattr(law.pinned, name) for name in law.declared}
-        return tuple(_mapped(piece, lambda expr: substitute(expr, values)) for piece in pieces)
+        weighty = (piece for piece in pieces if release(substitute(piece.top - piece.bottom, values)) != 0)
+        return tuple(_mapped(piece, lambda expr: substitute(expr, values)) for piece in weighty)
     try:
         return _pieces(law, Facts(law.domain))
     except Fork:

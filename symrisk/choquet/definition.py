@@ -11,8 +11,7 @@ from symrisk.calculus.facts import Facts
 from symrisk.calculus.inverse import inverse_or_root
 from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
 from symrisk.choquet.shapes import Atom, Span
-from symrisk.errors import SymriskError
-from symrisk.printing.text import plain
+from symrisk.choquet.surgery.ends import value_at
 from symrisk.special.numbers import parameters_of, release, substitute
 from symrisk.special.variables import U, X
 
@@ -70,19 +69,6 @@ class Definition:
         return _from_survival(stretches, self.density if len(stretches) == 1 else None, facts)
 
 
-def value_near(expr: Expr, var: Expr, point: Expr, side: int, facts: Facts) -> Expr:
-    """The one-sided limit of a smooth piece at one of its ends."""
-    from symrisk.calculus.tails import limit
-
-    value = limit(expr, var, point, side, facts) if expr.has(var) else expr
-    if value is None:
-        raise SymriskError(
-            f"could not find the limit of {plain(release(expr))} at {plain(release(point))}; "
-            "narrow the parameters with where=, or give them values"
-        )
-    return value
-
-
 def settled(expr: Expr, facts: Facts) -> Expr:
     """Drop the branches of a Piecewise that the facts decide, without forking on the others."""
     if not isinstance(expr, Piecewise):
@@ -114,8 +100,8 @@ def _from_quantile(
         if not quantile.has(U):
             pieces.append(Atom(quantile, top, bottom))
             continue
-        low = support[0] if support and top == 1 else value_near(quantile, U, top, -1, facts)
-        high = support[1] if support and bottom == 0 else value_near(quantile, U, bottom, 1, facts)
+        low = support[0] if support and top == 1 else value_at(quantile, U, top, -1, facts)
+        high = support[1] if support and bottom == 0 else value_at(quantile, U, bottom, 1, facts)
         survival = inverse_or_root(quantile, U, X, bottom, top, facts)
         pieces.append(Span(settled(low, facts), settled(high, facts), top, bottom, survival, quantile))
     return tuple(pieces)
@@ -128,8 +114,8 @@ def _from_survival(
     reached = S.One
     for stretch in stretches:
         survival = stretch.expr
-        top = S.One if stretch is stretches[0] else value_near(survival, X, stretch.low, 1, facts)
-        bottom = S.Zero if stretch is stretches[-1] else value_near(survival, X, stretch.high, -1, facts)
+        top = S.One if stretch is stretches[0] else value_at(survival, X, stretch.low, 1, facts)
+        bottom = S.Zero if stretch is stretches[-1] else value_at(survival, X, stretch.high, -1, facts)
         if same(top, reached, facts):
             top = reached
         else:

@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from sympy import Expr, Integral, Symbol
 
+from symrisk.choquet.definition import Given
 from symrisk.errors import SymriskError
-from symrisk.laws.definition import Definition
 from symrisk.parameters import spell
 from symrisk.special.numbers import release
-
-_SUBJECTS = {
-    "quantile": ("the quantile function", "decreases", "it must rise with the level p"),
-    "survival": ("the survival function", "rises", "it must fall from 1 to 0 (for P(X ≤ x), use from_cdf)"),
-    "cdf": ("the cdf", "decreases", "it must rise from 0 to 1 (for P(X > x), use from_survival)"),
-    "density": ("the density", "is negative", "check its formula and its support"),
-}
 
 
 class NotALaw(SymriskError):
@@ -35,16 +29,19 @@ def when(point: Mapping[Symbol, Any]) -> str:
     return f" when {values}" if values else ""
 
 
+@dataclass(frozen=True)
 class Wording:
     """Complaints in the terms of the function that was typed, though the checks run on S or on Q(1 − u)."""
 
-    def __init__(self, definition: Definition) -> None:
-        self.given = definition.given
-        self.subject, self.fault, self.remedy = _SUBJECTS[definition.given]
+    subject: str
+    fault: str
+    remedy: str
+    given: Given = "density"
+    variable: str = "x"
 
     def at(self, point: Any) -> str:
-        name, point = ("p", 1 - point) if self.given == "quantile" else ("x", point)
-        return f"{name} = {shown(point) if isinstance(point, Expr) else format(point, '.6g')}"
+        point = 1 - point if self.given == "quantile" else point
+        return f"{self.variable} = {shown(point) if isinstance(point, Expr) else format(point, '.6g')}"
 
     def near(self, end: Expr, side: int) -> str:
         if end.is_infinite:
@@ -59,7 +56,7 @@ class Wording:
         return f"{self.subject} {self.fault} {place}; {remedy or self.remedy}"
 
     def not_real(self, place: str, remedy: str | None = None) -> str:
-        check = "check its formula" + ("" if self.given == "quantile" else " and its support")
+        check = "check its formula" + ("" if self.variable == "p" else " and its support")
         return f"{self.subject} is not a finite real number {place}; {remedy or check}"
 
     def wrong_jump(self, point: Expr, left: Expr, right: Expr) -> str:
@@ -93,3 +90,15 @@ class Wording:
 
     def _typed(self, survival: Expr) -> Expr:
         return 1 - survival if self.given == "cdf" else survival
+
+
+WORDINGS = {
+    "quantile": Wording("the quantile function", "decreases", "it must rise with the level", "quantile", "p"),
+    "survival": Wording(
+        "the survival function", "rises", "it must fall from 1 to 0 (for P(X ≤ x), use from_cdf)", "survival"
+    ),
+    "cdf": Wording(
+        "the cdf", "decreases", "it must rise from 0 to 1 (for P(X > x), use from_survival)", "cdf"
+    ),
+    "density": Wording("the density", "is negative", "check its formula and its support"),
+}

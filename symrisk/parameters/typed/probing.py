@@ -11,11 +11,11 @@ from sympy import Expr, Rational, Symbol
 
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.pieces import SmoothPiece
+from symrisk.choquet.definition import Definition
 from symrisk.errors import SymriskError
-from symrisk.laws.definition import Definition
-from symrisk.laws.typed.faults import NotALaw, Wording, shown, when
 from symrisk.numeric.fast import vectorise
 from symrisk.numeric.precise import NotConverged, evaluate, holds
+from symrisk.parameters.typed.faults import NotALaw, Wording, shown, when
 from symrisk.special.numbers import parameters_of, release
 
 Point = dict[Symbol, Expr]
@@ -44,17 +44,17 @@ def value_off_target(value: Expr, target: Expr, facts: Facts) -> str | None:
     return None
 
 
-def probe(definition: Definition, stretch: SmoothPiece, facts: Facts, thorough: bool) -> None:
+def probe(definition: Definition, stretch: SmoothPiece, facts: Facts, words: Wording, thorough: bool) -> None:
     """Raise if the function is not real, or goes the wrong way, on a grid over one smooth piece."""
     symbols = definition.symbols
     function = vectorise(stretch.expr, [definition.variable, *symbols])
     points = list(_points(facts, symbols, thorough))
-    faults = [(point, _fault(definition, stretch, function, point)) for point in points]
+    faults = [(point, _fault(definition, stretch, function, point, words)) for point in points]
     failed = [(point, fault) for point, fault in faults if fault]
     if not failed:
         return
     point, (complain, place) = failed[0]
-    place = f"at {Wording(definition).at(place)}{when(point)}"
+    place = f"at {words.at(place)}{when(point)}"
     if len(failed) == len(points):
         raise NotALaw(complain(place, None))
     raise SymriskError(complain(place, "it is a law for other values, so say which are meant with where="))
@@ -76,9 +76,12 @@ def _points(facts: Facts, symbols: tuple[Symbol, ...], thorough: bool) -> Iterat
 
 
 def _fault(
-    definition: Definition, stretch: SmoothPiece, function: Callable[..., Floats], point: Point
+    definition: Definition,
+    stretch: SmoothPiece,
+    function: Callable[..., Floats],
+    point: Point,
+    words: Wording,
 ) -> tuple[Callable[[str, str | None], str], float] | None:
-    words = Wording(definition)
     nodes = _grid(*(float(evaluate(release(end), point)) for end in (stretch.low, stretch.high)))
     with np.errstate(all="ignore"):
         values = np.broadcast_to(function(nodes, *map(float, point.values())), nodes.shape)

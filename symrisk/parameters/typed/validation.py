@@ -7,6 +7,7 @@ tried on a grid, at several parameter values; a failure there is confirmed at hi
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
 from sympy import And, Eq, Expr, Not, Or, Piecewise, S, false, oo, true
@@ -17,20 +18,37 @@ from symrisk.calculus.differentiate import differentiate
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.pieces import SmoothPiece
 from symrisk.calculus.tails import eventual_sign, integrable, limit
+from symrisk.choquet.definition import Definition, mass_above, same
+from symrisk.choquet.surgery.ends import value_at
 from symrisk.errors import SymriskError
-from symrisk.laws.definition import Definition, mass_above, same, value_near
-from symrisk.laws.typed.faults import NotALaw, Wording, shown
-from symrisk.laws.typed.probing import probe, value_off_target
+from symrisk.parameters.typed.faults import WORDINGS, NotALaw, Wording, shown
+from symrisk.parameters.typed.probing import probe, value_off_target
 from symrisk.special.numbers import release
 from symrisk.special.variables import X
 
 
 def validated(definition: Definition, domain: Boolean) -> Boolean:
     """The part of `domain` on which the definition is a law. Raises if there is none, or it is not found."""
+    words = WORDINGS[definition.given]
+    return _narrowed(domain, lambda facts: _Inspection(definition, facts, words).as_law())
 
+
+def nonnegative_domain(expr: Expr, domain: Boolean, words: Wording) -> Boolean:
+    """The part of `domain` on which a function of X is at least 0 throughout (0, 1)."""
+    definition = Definition("density", expr, (S.Zero, S.One))
+    return _narrowed(domain, lambda facts: _Inspection(definition, facts, words).as_weight())
+
+
+def rising_domain(expr: Expr, low: Expr, high: Expr, domain: Boolean, words: Wording) -> Boolean:
+    """The part of `domain` on which a function of X is real and never falls on (low, high)."""
+    definition, words = Definition("cdf", expr, (low, high)), replace(words, given="cdf")
+    return _narrowed(domain, lambda facts: _Inspection(definition, facts, words).as_monotone())
+
+
+def _narrowed(domain: Boolean, inspect: Callable[[Facts], Boolean]) -> Boolean:
     def work(facts: Facts) -> Boolean | NotALaw:
         try:
-            return _Inspection(definition, facts).run()
+            return inspect(facts)
         except NotALaw as fault:
             return fault
 
@@ -39,7 +57,7 @@ def validated(definition: Definition, domain: Boolean) -> Boolean:
     faults = [case.value for case in outcomes if isinstance(case.value, NotALaw)]
     valid = [And(case.condition, case.value) for case in outcomes if not isinstance(case.value, NotALaw)]
     if faults and all(isinstance(part, Eq) or part.has(Eq) for part in valid):
-        raise SymriskError(str(faults[-1]))
+        raise faults[-1]
     if not faults and all(case.value == true for case in outcomes):
         return domain
     return release(Facts().reduce(And(domain, facts.reduce(Or(*valid)))))
@@ -57,14 +75,28 @@ def is_valid(definition: Definition) -> bool:
 class _Inspection:
     """One case of the parameters, narrowed as the checks go."""
 
-    def __init__(self, definition: Definition, facts: Facts) -> None:
+    def __init__(self, definition: Definition, facts: Facts, words: Wording) -> None:
         self.definition = definition
         self.variable = definition.variable
-        self.words = Wording(definition)
+        self.words = words
         self.facts = facts
         self.needed: list[Boolean] = []
 
-    def run(self) -> Boolean:
+    def as_weight(self) -> Boolean:
+        for stretch in self.definition.stretches(self.facts):
+            if not self.check_sign(stretch):
+                probe(self.definition, stretch, self.facts, self.words, thorough=True)
+        return And(*self.needed)
+
+    def as_monotone(self) -> Boolean:
+        stretches = self.definition.stretches(self.facts)
+        proved = [self.check_sign(stretch) for stretch in stretches]
+        self.check_jumps(stretches)
+        for stretch, known in zip(stretches, proved, strict=True):
+            probe(self.definition, stretch, self.facts, self.words, thorough=not known)
+        return And(*self.needed)
+
+    def as_law(self) -> Boolean:
         low, high = (self.facts.resolve(end) for end in self.definition.interval)
         unbounded = low == -oo != high or high == oo != low
         self.require(true if unbounded else low < high, lambda: self.words.empty_support(low, high))
@@ -78,7 +110,7 @@ class _Inspection:
             self.check_end(stretches[0].expr, low, 1, S.One)
             self.check_end(stretches[-1].expr, high, -1, S.Zero)
         for stretch, known in zip(stretches, proved, strict=True):
-            probe(self.definition, stretch, self.facts, thorough=not known)
+            probe(self.definition, stretch, self.facts, self.words, thorough=not known)
         if self.definition.given == "density":
             self.check_total(stretches)
         return And(*self.needed)
@@ -109,8 +141,8 @@ class _Inspection:
 
     def check_jumps(self, stretches: list[SmoothPiece]) -> None:
         for before, after in pairwise(stretches):
-            left = value_near(before.expr, self.variable, before.high, -1, self.facts)
-            right = value_near(after.expr, self.variable, after.low, 1, self.facts)
+            left = value_at(before.expr, self.variable, before.high, -1, self.facts)
+            right = value_at(after.expr, self.variable, after.low, 1, self.facts)
             left, right = self.facts.resolve(left), self.facts.resolve(right)
             complaint = self.words.wrong_jump(after.low, left, right)
             if not all(

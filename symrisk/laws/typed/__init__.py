@@ -1,1 +1,0 @@
-"""Laws that a user types: reading them, and checking that they are laws."""

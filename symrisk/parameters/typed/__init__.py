@@ -1,0 +1,1 @@
+"""Functions that a user types: reading their parameters, and checking their shape."""
