@@ -5,6 +5,7 @@ The public interface is the set of names importable from here. They load on firs
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
 def __getattr__(name: str) -> Any:
     if name == "__all__":
         return __dir__()
-    if not name.startswith("_"):
+    if not name.startswith("_") and find_spec(f"{__name__}.{name}") is None:
         for package in _PUBLIC_PACKAGES:
             module = import_module(f"{__name__}.{package}")
             if name in module.__all__:
