@@ -157,7 +157,13 @@ class Formula:
         from symrisk.numeric.fast import Evaluator
 
         self._warn_if_undecided()
-        return Evaluator(*self._guarded(), invalid=invalid, threads=threads, description=self.title)
+        return Evaluator(
+            *self._guarded(),
+            invalid=invalid,
+            threads=threads,
+            description=self.title,
+            definition=self.definition,
+        )
 
     def code(self, language: str, name: str | None = None) -> str:
         """Stand-alone source in "python", "r" or "excel", with the guards of domain and finiteness."""

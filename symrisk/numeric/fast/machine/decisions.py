@@ -1,0 +1,93 @@
+"""Conditions and other steps of a value. Within rounding error of one, the decimals of the inputs decide."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from sympy import Basic, Expr
+
+from symrisk.numeric.fast.exact import decimal_holds, decimal_value
+from symrisk.numeric.fast.machine.nodes import Frame, Node
+from symrisk.numeric.fast.machine.numbers import Number, aligned, unshifted
+from symrisk.special.float64.routine import ROUNDING, Floats
+
+COMPARISONS = {
+    "==": np.equal,
+    "!=": np.not_equal,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+}
+
+
+def as_decimals(frame: Frame, node: Node) -> Frame:
+    """The frame with the gap between each input and its shortest decimal counted as an error."""
+    values = {symbol: frame.values[symbol] for symbol in node.symbols}
+    return Frame({symbol: Number(x.value, x.error + ROUNDING, x.shift) for symbol, x in values.items()})
+
+
+def decided(frame: Frame, node: Node, close: Floats, guess: Floats, decide: Callable[[dict], Any]) -> Floats:
+    """Replace the guess at the close elements by an exact decision, made once for each distinct point."""
+    symbols = sorted(node.symbols, key=lambda symbol: symbol.sort_key())
+    numbers = [frame.values[symbol] for symbol in symbols]
+    # A variable of integration is not exact, and one point does not change an integral.
+    if not all(number.is_exact for number in numbers) or not np.any(close):
+        return guess
+    shape = frame.shape(node)
+    close = np.broadcast_to(close, shape)
+    points = np.empty((np.count_nonzero(close), len(symbols)))
+    for column, number in enumerate(numbers):
+        points[:, column] = number.where(close).value
+    distinct, index = np.unique(points, axis=0, return_inverse=True) if symbols else (points, [0])
+    answers = np.array([decide(dict(zip(symbols, point, strict=True))) for point in distinct.tolist()])
+    result = np.array(np.broadcast_to(guess, shape))
+    result[close] = answers[np.ravel(index)]
+    return result[()]
+
+
+class Comparison(Node):
+    def __init__(self, condition: Basic, left: Node, right: Node, order_is_exact: bool) -> None:
+        super().__init__(left, right)
+        self.condition = condition
+        self.compare = COMPARISONS[condition.rel_op]
+        self.order_is_exact = order_is_exact
+
+    def evaluate(self, frame: Frame) -> Floats:
+        inputs = frame if self.order_is_exact else as_decimals(frame, self)
+        sides = [inputs[child] for child in self.children]
+        left, right = map(unshifted, sides)
+        if left is None or right is None:
+            (left, right), _ = aligned(sides)
+        guess = self.compare(left.value, right.value)
+        if self.order_is_exact:
+            return guess
+        gap = np.abs(left.value - right.value)
+        close = ~(gap > np.abs(left.value) * (4 * left.error) + np.abs(right.value) * (4 * right.error))
+        if not close.any():
+            return guess
+        close = close & np.isfinite(gap)
+        return decided(frame, self, close, guess, lambda point: decimal_holds(self.condition, point))
+
+
+class Rounded(Node):
+    """floor or ceiling."""
+
+    def __init__(self, expr: Expr, rounding: np.ufunc, argument: Node) -> None:
+        super().__init__(argument)
+        self.expr = expr
+        self.rounding = rounding
+
+    def evaluate(self, frame: Frame) -> Number:
+        if self.expr.args[0].is_Symbol:
+            return Number(self.rounding(frame[self.children[0]].floats()))
+        argument = as_decimals(frame, self)[self.children[0]]
+        value = argument.floats()
+        close = np.isfinite(value) & ~(np.abs(value - np.rint(value)) > 4 * np.abs(value) * argument.error)
+        huge = np.abs(value) * ROUNDING > 1
+        whole = decided(
+            frame, self, close & ~huge, self.rounding(value), lambda p: decimal_value(self.expr, p)
+        )
+        return Number(whole, np.where(huge, argument.error, 0.0) if np.any(huge) else 0.0)

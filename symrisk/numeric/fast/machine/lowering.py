@@ -1,0 +1,221 @@
+"""SymPy expression to nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cache, partial, reduce
+
+import numpy as np
+import sympy
+from sympy import Basic, Dummy, Expr, Integral, Mul, Piecewise, S, Sum, Symbol, expand_mul, hyper, oo
+from sympy.core.relational import Relational
+
+from symrisk.calculus.facts import Facts
+from symrisk.numeric.fast.exact import binary_value, fraction_of, is_decimal
+from symrisk.numeric.fast.machine import numbers
+from symrisk.numeric.fast.machine.calls import Call
+from symrisk.numeric.fast.machine.decisions import Comparison, Rounded
+from symrisk.numeric.fast.machine.definitions import ALWAYS, OUT_OF_RANGE
+from symrisk.numeric.fast.machine.nodes import Apply, Best, Choice, Constant, Node, Product, Total, Variable
+from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number
+from symrisk.numeric.fast.machine.quadrature import Quadrature
+from symrisk.numeric.fast.machine.ranges import Bound
+from symrisk.numeric.fast.machine.roots import IntegerSearch, RootSearch
+from symrisk.numeric.fast.machine.sums import Summation
+from symrisk.numeric.fast.stable import stable_alternatives
+from symrisk.numeric.fast.stable.functions import Either
+from symrisk.special import IntegerRoot, Opaque, Root, parameters_of, phi
+from symrisk.special.float64.hypergeometric import series_routine
+from symrisk.special.float64.routine import ROUNDING, Routine
+from symrisk.special.float64.table import ROUTINES
+
+_LARGEST_WHOLE_POWER = 16
+_KINKED = (
+    Piecewise,
+    sympy.Abs,
+    sympy.Min,
+    sympy.Max,
+    sympy.floor,
+    sympy.ceiling,
+    sympy.sign,
+    sympy.Heaviside,
+    IntegerRoot,
+)
+_OPERATIONS: dict[type, Callable[..., object]] = {
+    sympy.exp: numbers.exponential,
+    sympy.log: numbers.logarithm,
+    sympy.Abs: numbers.absolute,
+    sympy.re: lambda x: x,
+    sympy.Max: lambda *xs: reduce(numbers.larger, xs),
+    sympy.Min: lambda *xs: -reduce(numbers.larger, (-x for x in xs)),
+    sympy.And: lambda *masks: reduce(np.logical_and, masks),
+    sympy.Or: lambda *masks: reduce(np.logical_or, masks),
+    sympy.Xor: lambda *masks: reduce(np.logical_xor, masks),
+    sympy.Not: np.logical_not,
+    sympy.ITE: np.where,
+}
+
+
+class Lowering:
+    """Equal subexpressions of everything that one instance lowers become one node."""
+
+    def __init__(self, ranges: Sequence[tuple[Bound, Expr, Expr]] = ()) -> None:
+        self.ranges = ranges
+        self.done: dict[Basic, Node] = {}
+
+    def __call__(self, expr: Basic) -> Node:
+        if expr in self.done:
+            self.done[expr].shared = True
+        else:
+            self.done[expr] = self._lowered(expr)
+        return self.done[expr]
+
+    def _lowered(self, expr: Basic) -> Node:
+        if expr in (S.true, S.false):
+            return Constant(np.bool_(bool(expr)))
+        if (fraction := fraction_of(expr)) is not None:
+            return Constant(Number.of(fraction))
+        if expr.is_Symbol:
+            return Variable(expr)
+        if expr in (S.NaN, S.ComplexInfinity, S.ImaginaryUnit):
+            return Constant(Number(UNKNOWN.value) if expr is S.NaN else UNKNOWN)
+        if expr.is_Number or expr.is_NumberSymbol:
+            return Constant(Number(np.float64(expr), 0.0 if expr.is_infinite else ROUNDING))
+        if expr.is_Add:
+            return self._from_an_end(expr) or self._total(expr)
+        if expr.is_Mul or (expr.is_Pow and _divides(expr)):
+            return self._product(expr)
+        if expr.is_Pow:
+            return self._power(*expr.args)
+        if type(expr) in _OPERATIONS:
+            return Apply(_OPERATIONS[type(expr)], *map(self, expr.args))
+        if isinstance(expr, Relational):
+            plain = all(
+                (side.is_Symbol and fraction_of(side) is None) or is_decimal(side) for side in expr.args
+            )
+            return Comparison(expr, self(expr.lhs), self(expr.rhs), plain or _is_whole_test(expr))
+        return self._construct(expr) or self._function(expr)
+
+    def _total(self, expr: Expr) -> Node:
+        fractions = {term: fraction_of(term) for term in expr.args}
+        constant = sum((f for f in fractions.values() if f is not None), Fraction(0))
+        terms = [self(term) for term, fraction in fractions.items() if fraction is None]
+        return Total(*([Constant(Number.of(constant))] if constant else []), *terms)
+
+    def _from_an_end(self, expr: Expr) -> Node | None:
+        """A linear function of a bound variable, measured from the end of its range at which it is small."""
+        for bound, low, high in self.ranges:
+            constant, moving = expr.as_independent(bound.variable, as_Add=True)
+            slope, variable = moving.as_independent(bound.variable, as_Add=False)
+            if variable != bound.variable:
+                continue
+            forms = [self._total(expr)]
+            for end, distance in ((low, bound.above_low), (high, -bound.below_high)):
+                if end.is_infinite or end is S.Zero:
+                    continue
+                at_end = expand_mul(constant + slope * end)
+                if at_end is S.Zero:
+                    return self(slope * distance)
+                forms.append(Total(self(at_end), self(slope * distance)))
+            return Best(*forms)
+        return None
+
+    def _product(self, expr: Expr) -> Node:
+        constant, above, below = Fraction(1), [], []
+        for factor in Mul.make_args(expr):
+            if (fraction := fraction_of(factor)) is not None:
+                constant *= fraction
+            elif factor.is_Pow and _divides(factor):
+                below.append(self(factor.base) if factor.exp == -1 else self._power(factor.base, -factor.exp))
+            else:
+                above.append(self(factor))
+        if constant == -1 and len(above) == 1 and not below:
+            return Apply(Number.__neg__, *above)
+        return Product([Constant(Number.of(constant)), *above] if constant != 1 else above, below)
+
+    def _power(self, base: Expr, exponent: Expr) -> Node:
+        if exponent.is_Integer and 0 < exponent <= _LARGEST_WHOLE_POWER:
+            return Apply(partial(numbers.whole_power, count=int(exponent)), self(base))
+        if exponent is S.Half:
+            return Apply(numbers.square_root, self(base))
+        return Apply(numbers.power, self(base), self(exponent))
+
+    def _construct(self, expr: Basic) -> Node | None:
+        if isinstance(expr, Piecewise):
+            return Choice([(self(value), self(condition)) for value, condition in expr.args])
+        if isinstance(expr, Either):
+            return Best(*map(self, expr.args))
+        if isinstance(expr, (sympy.floor, sympy.ceiling)):
+            return Rounded(expr, np.floor if isinstance(expr, sympy.floor) else np.ceil, self(expr.args[0]))
+        if isinstance(expr, IntegerRoot):
+            return IntegerSearch(expr, Lowering()(expr.body), self(expr.low), self(expr.high))
+        if isinstance(expr, Root):
+            rest, moving = expr.body.as_independent(expr.variable, as_Add=True)
+            return RootSearch(*self._over(moving, expr.variable, expr.low, expr.high), target=self(-rest))
+        if isinstance(expr, (Integral, Sum)) and len(expr.limits[-1]) == 3:
+            body = expr.func(expr.function, *expr.limits[:-1]) if len(expr.limits) > 1 else expr.function
+            return self._with_limits(isinstance(expr, Sum), body, *expr.limits[-1])
+        return None
+
+    def _with_limits(self, is_sum: bool, body: Expr, variable: Symbol, low: Expr, high: Expr) -> Node:
+        if is_sum:
+            return Summation(*self._over(body, variable, low, high, from_ends=False))
+        if low is oo or high is -oo:
+            return Apply(Number.__neg__, self._with_limits(is_sum, body, variable, high, low))
+        bells = [*body.atoms(phi), *(e for e in body.atoms(sympy.exp) if e.exp.is_polynomial(variable))]
+        gaussian = (low, high) == (-oo, oo) and any(bell.has(variable) for bell in bells)
+        smooth = not any(part.has(variable) for part in body.atoms(*_KINKED))
+        return Quadrature(*self._over(body, variable, low, high), gaussian=gaussian, smooth=smooth)
+
+    def _over(
+        self, body: Expr, variable: Symbol, low: Expr, high: Expr, from_ends: bool = True
+    ) -> tuple[Bound, Node, Node, Node, Node]:
+        bound = Bound(variable, Dummy("above", positive=True), Dummy("below", positive=True))
+        outer = [entry for entry in self.ranges if entry[0].variable != variable]
+        inner = Lowering([(bound, low, high), *outer] if from_ends else outer)
+        width = oo if low.is_infinite or high.is_infinite else high - low
+        return bound, inner(body), self(low), self(high), self(width)
+
+    def _function(self, expr: Basic) -> Node:
+        name, arguments = type(expr).__name__, expr.args
+        if name in ALWAYS:
+            return self(ALWAYS[name](*arguments))
+        if isinstance(expr, Opaque):
+            return Call(Routine(expr.function, 16 * ROUNDING), [self(expr.argument)], lambda: None)
+        routine = ROUTINES.get(name)
+        if isinstance(expr, hyper):
+            name, arguments = f"hyper {len(expr.ap)} {len(expr.bq)}", (*expr.ap, *expr.bq, expr.argument)
+            routine = series_routine(len(expr.ap))
+        if routine is None:
+            arguments = parameters_of(expr)
+            routine = _one_at_a_time(expr, arguments)
+        return Call(routine, [self(a) for a in arguments], partial(_definition, name, len(arguments)))
+
+
+def _divides(power: Expr) -> bool:
+    return bool(power.exp is -S.Half or (power.exp.is_Integer and -_LARGEST_WHOLE_POWER <= power.exp < 0))
+
+
+def _is_whole_test(relation: Relational) -> bool:
+    return any(side.is_Symbol and sympy.floor(side) in relation.args for side in relation.args)
+
+
+@cache
+def _definition(name: str, count: int) -> tuple[Sequence[Symbol], Node] | None:
+    if name not in OUT_OF_RANGE:
+        return None
+    symbols = [Symbol(f"argument {place}", real=True) for place in range(count)]
+    expr = OUT_OF_RANGE[name](*symbols)
+    return symbols, Lowering()(stable_alternatives(expr, Facts()) if expr.has(Root) else expr)
+
+
+def _one_at_a_time(expr: Basic, symbols: Sequence[Symbol]) -> Routine:
+    """For a function with no float64 form."""
+
+    def value(*point: float) -> float:
+        return binary_value(expr, dict(zip(symbols, map(float, point), strict=True)))
+
+    return Routine(
+        np.vectorize(value, otypes=[float]) if symbols else lambda: np.float64(value()), 2 * ROUNDING
+    )

@@ -1,0 +1,185 @@
+"""The operations of a compiled expression, and the frame that holds their inputs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from sympy import Symbol
+
+from symrisk.numeric.fast.machine.numbers import ONE, UNKNOWN, Number, add, divide, multiply
+from symrisk.special.float64.routine import Floats
+
+# Beyond this error the other form of an `Either` is worth computing.
+_GOOD = 5e-14
+
+
+class Node:
+    """One operation. It is immutable once the expression is lowered."""
+
+    def __init__(self, *children: Node, binds: Iterable[Symbol] = ()) -> None:
+        self.children = children
+        self.symbols: frozenset[Symbol] = frozenset().union(*(c.symbols for c in children)) - set(binds)
+        self.shared = False
+
+    def evaluate(self, frame: Frame) -> Any:
+        raise NotImplementedError
+
+
+class Frame:
+    """The values of the symbols, and of the nodes that are worth remembering.
+
+    What depends only on scalars goes into `constants`, which all frames made from this one share.
+    """
+
+    def __init__(
+        self,
+        values: Mapping[Symbol, Number],
+        scalars: frozenset[Symbol] = frozenset(),
+        constants: dict[Node, Any] | None = None,
+    ) -> None:
+        self.values = values
+        self.scalars = scalars
+        self.constants = {} if constants is None else constants
+        self.known: dict[Node, Any] = {}
+
+    @classmethod
+    def of(cls, values: Mapping[Symbol, Floats], constants: dict[Node, Any] | None = None) -> Frame:
+        """From exact inputs."""
+        scalars = frozenset(symbol for symbol, value in values.items() if isinstance(value, float))
+        return cls({symbol: Number(value) for symbol, value in values.items()}, scalars, constants)
+
+    def __getitem__(self, node: Node) -> Any:
+        if node.symbols <= self.scalars:
+            store = self.constants
+        elif node.shared:
+            store = self.known
+        else:
+            return node.evaluate(self)
+        if node not in store:
+            store[node] = node.evaluate(self)
+        return store[node]
+
+    def shape(self, node: Node) -> tuple[int, ...]:
+        return np.broadcast_shapes(*(self.values[symbol].shape for symbol in node.symbols))
+
+    def changed(self, symbols: Iterable[Symbol], change: Callable[[Number], Number]) -> Frame:
+        return Frame(
+            {symbol: change(self.values[symbol]) for symbol in symbols}, self.scalars, self.constants
+        )
+
+    def where(self, mask: Floats, node: Node) -> Any:
+        """The node on the elements under the mask only, in a row."""
+        if mask.ndim == 0:
+            return self[node]
+        return self.changed(node.symbols, lambda number: number.where(mask))[node]
+
+    def binding(self, values: Mapping[Symbol, Number]) -> Frame:
+        if self.scalars.isdisjoint(values):
+            return Frame({**self.values, **values}, self.scalars, self.constants)
+        return Frame({**self.values, **values}, self.scalars - set(values))
+
+
+class Constant(Node):
+    def __init__(self, value: Any) -> None:
+        super().__init__()
+        self.value = value
+
+    def evaluate(self, frame: Frame) -> Any:
+        return self.value
+
+
+class Variable(Node):
+    def __init__(self, symbol: Symbol) -> None:
+        super().__init__()
+        self.symbol = symbol
+        self.symbols = frozenset({symbol})
+
+    def evaluate(self, frame: Frame) -> Number:
+        return frame.values[self.symbol]
+
+
+class Apply(Node):
+    def __init__(self, operation: Callable[..., Any], *children: Node) -> None:
+        super().__init__(*children)
+        self.operation = operation
+
+    def evaluate(self, frame: Frame) -> Any:
+        return self.operation(*[frame[child] for child in self.children])
+
+
+def _size(number: Number) -> int:
+    return math.prod(number.shape)
+
+
+class Total(Node):
+    def evaluate(self, frame: Frame) -> Number:
+        total, *terms = sorted((frame[child] for child in self.children), key=_size)
+        for term in terms:
+            total = add(total, term)
+        return total
+
+
+class Product(Node):
+    """Small factors come first, so that scalars meet an array only once."""
+
+    def __init__(self, above: Sequence[Node], below: Sequence[Node]) -> None:
+        super().__init__(*above, *below)
+        self.operations = (multiply,) * len(above) + (divide,) * len(below)
+
+    def evaluate(self, frame: Frame) -> Number:
+        factors = [(frame[child], step) for child, step in zip(self.children, self.operations, strict=True)]
+        factors.sort(key=lambda factor: _size(factor[0]))
+        product = ONE
+        for factor, operation in factors:
+            product = factor if product is ONE and operation is multiply else operation(product, factor)
+        return product
+
+
+class Choice(Node):
+    """A `Piecewise`. Each branch runs only on its own elements."""
+
+    def __init__(self, branches: Sequence[tuple[Node, Node]]) -> None:
+        super().__init__(*(node for branch in branches for node in branch))
+        self.branches = branches
+
+    def evaluate(self, frame: Frame) -> Number:
+        result, left = UNKNOWN, None
+        for value, condition in self.branches:
+            holds = frame[condition] if left is None else frame[condition] & left
+            if not holds.any():
+                continue
+            if left is None and holds.all():
+                return frame[value]
+            mask = np.broadcast_to(holds, frame.shape(self))
+            result = result.patched(mask, frame.where(mask, value))
+            left = ~holds if left is None else left & ~holds
+            if not left.any():
+                break
+        return result
+
+
+class Best(Node):
+    """Equal forms, tried in turn on the elements that still lack digits."""
+
+    def evaluate(self, frame: Frame) -> Number:
+        result = frame[self.children[0]]
+        for other in self.children[1:]:
+            if np.max(result.error, initial=0.0) < _GOOD and not np.isnan(result.value).any():
+                break
+            shape = frame.shape(self)
+            poor = np.broadcast_to(result.short_of(_GOOD), shape)
+            result = improved(result, poor, frame.where(poor, other))
+        return result
+
+
+def improved(result: Number, mask: Floats, attempt: Number) -> Number:
+    """Take the elements of another attempt at those under the mask, where it did better."""
+    before = result.where(mask)
+    better = ((attempt.error < before.error) | before.short_of(np.inf)) & ~np.isnan(attempt.value)
+    better = np.broadcast_to(better, (np.count_nonzero(mask),))
+    taken = np.zeros(mask.shape, dtype=bool)
+    taken[mask] = better
+    return result.patched(taken, attempt.where(better))

@@ -1,0 +1,182 @@
+"""Integrals for many parameter sets at once.
+
+The trapezoid rule on double-exponential nodes, which all rows share, settles most. A row with a narrow
+peak, a cliff or a kink gets Clenshaw–Curtis panels of its own.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from symrisk.numeric.fast.machine.nodes import Frame, Node
+from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number, multiply, select, unshifted, with_spread
+from symrisk.numeric.fast.machine.ranges import Bound, OverRange, Stretch
+from symrisk.special.float64.routine import ROUNDING, Floats
+
+_REACH = 14
+_STEPS = (1 / 7, 1 / 10, 1 / 14, 1 / 20, 1 / 32, 1 / 56)
+_PILOT_ROWS = 24
+_VALUES_AT_ONCE = 1 << 15
+_NEGLIGIBLE = 1e-16
+_PANEL_ORDER = 32
+_PANEL_TOLERANCE = 2e-13
+_MOST_PANELS = 600
+_MOST_SPLITS = 48
+
+
+class Quadrature(OverRange):
+    def __init__(self, bound: Bound, body: Node, *ends: Node, gaussian: bool, smooth: bool) -> None:
+        super().__init__(bound, body, *ends)
+        self.gaussian = gaussian
+        self.smooth = smooth
+
+    def evaluate(self, frame: Frame) -> Number:
+        low, high, _ = (frame[end] for end in self.ends)
+        empty = (low.value == high.value) & (low.error == 0) & (high.error == 0)
+        if not np.any(empty):
+            return super().evaluate(frame)
+        zero = Number(np.float64(0.0))
+        mask = np.broadcast_to(~empty, frame.shape(self))
+        return select(empty, zero, UNKNOWN.patched(mask, frame.where(mask, self))) if mask.any() else zero
+
+    def over(self, stretch: Stretch) -> Number:
+        total, spread, unit = np.full(stretch.count, np.nan), np.zeros(stretch.count), np.zeros(stretch.count)
+        pending = np.arange(stretch.count)
+        for step in _STEPS if self.smooth else ():
+            pilot = stretch.rows(pending[:: -(-len(pending) // _PILOT_ROWS)])
+            t = self._nodes(pilot, step)
+            if t is None:
+                break
+            if pilot.count < len(pending) and self._trapezoid(pilot, t, step)[0].mean() < 0.6:
+                continue
+            left = []
+            for rows in _chunks(pending, len(t)):
+                settled, total[rows], spread[rows], unit[rows] = self._trapezoid(stretch.rows(rows), t, step)
+                left.append(rows[~settled])
+            pending = np.concatenate(left)
+            if not len(pending):
+                break
+        for rows in _chunks(pending, 4 * _PANEL_ORDER):
+            total[rows], spread[rows], unit[rows] = self._panels(stretch.rows(rows))
+        result = with_spread(total, spread)
+        return Number(result.value, result.error, unit if unit.any() else None)
+
+    def _sampled(self, stretch: Stretch, t: Floats) -> tuple[Floats, Floats, Floats]:
+        """The integrand in t and its absolute error, in a unit for each row, and that unit's logarithm."""
+        pace = 5.0 if self.gaussian else 3.0
+        frame, slope = stretch.at(pace * np.sinh(t), linear=self.gaussian)
+        number = multiply(frame[self.body], multiply(slope, Number(pace * np.cosh(t))))
+        shape = (stretch.count, t.shape[-1])
+        unit = np.zeros(stretch.count)
+        if (plain := unshifted(number)) is not None:
+            values = np.broadcast_to(plain.value, shape)
+            errors = np.abs(values) * number.error
+        else:
+            sizes = np.broadcast_to(number.log_size(), shape)
+            unit = np.max(
+                np.where(number.error < 1, sizes, -np.inf), axis=1, where=sizes == sizes, initial=-np.inf
+            )
+            unit = np.where(np.isfinite(unit), unit, 0.0)
+            values = np.copysign(np.exp(sizes - unit[:, None]), number.value)
+            errors = np.abs(values) * (number.error + 2 * ROUNDING * np.abs(unit[:, None]))
+        if not errors.max() < np.inf:
+            # An unknown value does no harm beyond the point where the integrand has died away.
+            unknown = ~(errors < np.inf)
+            values, errors = np.where(unknown, 0.0, values), np.where(unknown, 0.0, errors)
+            beside = np.zeros(shape, dtype=bool)
+            beside[:, 1:] |= unknown[:, :-1]
+            beside[:, :-1] |= unknown[:, 1:]
+            errors = errors + 30 * np.abs(values) * beside
+            unit = np.where(unknown.all(axis=1), np.nan, unit)
+        return values, errors, unit
+
+    def _nodes(self, pilot: Stretch, step: float) -> Floats | None:
+        """Nodes that cover the stretch of t in which the pilot's integrands matter."""
+        t = np.arange(-_REACH, _REACH + 0.01, 1 / 6)
+        sizes = np.abs(self._sampled(pilot, t)[0])
+        matters = np.flatnonzero((sizes > _NEGLIGIBLE * sizes.max(axis=1, keepdims=True)).any(axis=0))
+        if not len(matters):
+            return None
+        first, last = np.floor((t[matters[0]] - 1 / 6) / step), np.ceil((t[matters[-1]] + 1 / 6) / step)
+        return step * np.arange(first, last + 1)
+
+    def _trapezoid(self, stretch: Stretch, t: Floats, step: float) -> tuple[Floats, Floats, Floats, Floats]:
+        """Whether each row converged, its sum, the absolute error, and the logarithm of their unit."""
+        values, errors, unit = self._sampled(stretch, t)
+        # The sums against these waves are the errors of the rules with twice and three times the step.
+        k = np.arange(len(t))
+        waves = np.stack(
+            [np.ones(len(t)), (-1.0) ** k, np.cos(2 * np.pi * k / 3), np.sin(2 * np.pi * k / 3)], 1
+        )
+        total, doubled, cosine, sine = (values @ waves).T
+        size = np.abs(total)
+        noise = errors.sum(axis=1)
+        ends = np.abs(values[:, 0]) + np.abs(values[:, -1])
+        settled = (np.abs(doubled) < 1e-9 * size + noise) & (np.hypot(cosine, sine) < 1e-5 * size + noise)
+        settled &= (ends < 1e-14 * size + 0.1 * noise) & (noise < 1e-7 * np.abs(values).max(axis=1))
+        return settled, step * total, step * (noise + 10 * ends + 1e-4 * np.abs(doubled)), unit
+
+    def _panels(self, stretch: Stretch) -> tuple[Floats, Floats, Floats]:
+        """Closed rules, so that a peak just past the edge of a panel shows on both sides of it."""
+        count = stretch.count
+        row = np.repeat(np.arange(count), _REACH)
+        centre = np.tile(np.arange(1.0 - _REACH, _REACH, 2), count)
+        panels = self._measured(stretch, np.stack([row, centre, np.ones(len(row))]))
+        for _ in range(_MOST_SPLITS):
+            row, unit, (value, gap, noise) = _in_common_units(panels, count)
+            total, size = np.bincount(row, value, count), np.bincount(row, np.abs(value), count)
+            allowed = np.maximum(_PANEL_TOLERANCE * np.abs(total), 8 * ROUNDING * size)
+            split = (gap > allowed[row] / 2) & ((gap > 2 * noise) | (gap > 1e-4 * size[row]))
+            split &= np.bincount(row, minlength=count)[row] < _MOST_PANELS
+            if not split.any():
+                break
+            row, centre, radius = panels[:3, split]
+            halves = [np.stack([row, centre + side * radius / 2, radius / 2]) for side in (-1, 1)]
+            panels = np.hstack([panels[:, ~split], self._measured(stretch, np.hstack(halves))])
+        row, unit, (value, gap, noise) = _in_common_units(panels, count)
+        total = np.where(np.isnan(unit), np.nan, np.bincount(row, value, count))
+        return total, np.bincount(row, gap + noise, count), np.nan_to_num(unit)
+
+    def _measured(self, stretch: Stretch, panels: Floats) -> Floats:
+        """To each panel's row, centre and radius, add its unit, integral, rule error and rounding error."""
+        points, fine, coarse = _clenshaw_curtis()
+        results = []
+        for index in _chunks(np.arange(panels.shape[1]), len(points)):
+            row, centre, radius = panels[:, index]
+            t = centre[:, None] + radius[:, None] * points
+            values, errors, unit = self._sampled(stretch.rows(row.astype(int)), t)
+            cut_off = (np.abs(values) * (np.abs(t) >= _REACH)).sum(axis=1)
+            noise = radius * (errors @ fine) + cut_off
+            results.append([unit, radius * (values @ fine), radius * np.abs(values @ (fine - coarse)), noise])
+        return np.vstack([panels, np.hstack(results)])
+
+
+def _in_common_units(panels: Floats, count: int) -> tuple[Floats, Floats, Floats]:
+    row, own_unit = panels[0].astype(int), panels[3]
+    sizes = own_unit + np.log(np.abs(panels[4:]).sum(axis=0))
+    unit = np.full(count, np.nan)
+    np.fmax.at(unit, row, sizes)
+    unit = np.where(np.isinf(unit) | (np.abs(unit) < 500), 0.0, unit)
+    root = np.exp(np.clip(np.nan_to_num(own_unit - unit[row], nan=-1500), -1500, 1400) / 2)
+    return row, unit, panels[4:] * root * root
+
+
+def _chunks(rows: Floats, nodes: int) -> list[Floats]:
+    size = max(1, _VALUES_AT_ONCE // nodes)
+    return [rows[start : start + size] for start in range(0, len(rows), size)]
+
+
+@cache
+def _clenshaw_curtis() -> tuple[Floats, Floats, Floats]:
+    """Points on [−1, 1], their weights, and those of the rule on every other point."""
+
+    def weights(points: Floats) -> Floats:
+        moments = [0 if degree % 2 else 2 / (1 - degree**2) for degree in range(len(points))]
+        return np.linalg.solve(np.polynomial.chebyshev.chebvander(points, len(points) - 1).T, moments)
+
+    points = np.cos(np.pi * np.arange(_PANEL_ORDER, -1, -1) / _PANEL_ORDER)
+    coarse = np.zeros(len(points))
+    coarse[::2] = weights(points[::2])
+    return points, weights(points), coarse

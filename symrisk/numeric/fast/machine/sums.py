@@ -1,0 +1,43 @@
+"""Sums for many parameter sets at once. A long sum stops where its terms have died away geometrically."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number, with_spread
+from symrisk.numeric.fast.machine.ranges import OverRange, Stretch
+from symrisk.special.float64.routine import ROUNDING
+
+_MOST_TERMS = 1 << 22
+_ALWAYS_IN_FULL = 1 << 12
+_VALUES_AT_ONCE = 1 << 16
+
+
+class Summation(OverRange):
+    def over(self, stretch: Stretch) -> Number:
+        if stretch.low is None:
+            return UNKNOWN
+        first = np.broadcast_to(stretch.low.floats(), (stretch.count, 1))
+        last = np.broadcast_to(np.inf if stretch.high is None else stretch.high.floats(), (stretch.count, 1))
+        total, spread = np.zeros(stretch.count), np.zeros(stretch.count)
+        rows, done = np.flatnonzero(last >= first), 0
+        while len(rows) and done < _MOST_TERMS:
+            width = max(8, min(max(32, done), _VALUES_AT_ONCE // len(rows)))
+            shared = np.all(first == first[0])
+            k = (first[0] if shared else first[rows]) + done + np.arange(width)
+            number = stretch.rows(rows).frame.binding({self.bound.variable: Number(k)})[self.body]
+            inside = k <= last[rows]
+            terms = np.where(inside, number.floats(), 0.0)
+            total[rows] += terms.sum(axis=1)
+            spread[rows] += np.where(terms == 0, 0.0, np.abs(terms) * (number.error + 4 * ROUNDING)).sum(
+                axis=1
+            )
+            done += width
+            before, end = np.abs(terms[:, -4:-2]).sum(axis=1), np.abs(terms[:, -2:]).sum(axis=1)
+            rest = np.where(end == 0, 0.0, np.where(end < before, end * before / (before - end), np.inf))
+            died = (rest < 1e-17 * np.abs(total[rows])) & ((last - first)[rows, 0] > _ALWAYS_IN_FULL)
+            rows = rows[inside[:, -1] & ~died & np.isfinite(total[rows])]
+        spread[rows] = np.inf
+        # The terms were plain floats, so a sum near the ends of their range is not to be trusted.
+        spread[(np.abs(total) < 1e-290) & (last >= first)[:, 0] & (spread > 0)] = np.inf
+        return with_spread(total, np.where(np.isfinite(total), spread, np.nan))

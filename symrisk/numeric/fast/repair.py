@@ -1,0 +1,185 @@
+"""Recomputes the elements that lost digits, by ever slower means."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+import numpy as np
+from sympy import Add, Basic, Expr, Integral, Mul, Rational, Sum, Symbol, expand_mul
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.facts import Facts
+from symrisk.numeric.fast import exact
+from symrisk.numeric.fast.bridging import Seam, bridged, seams
+from symrisk.numeric.fast.machine.lowering import Lowering
+from symrisk.numeric.fast.machine.nodes import Frame, Node, improved
+from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number
+from symrisk.numeric.fast.stable import stable_alternatives
+from symrisk.special import Opaque, Root, parameters_of, substitute
+from symrisk.special.float64.routine import ROUNDING, Floats
+
+Values = Mapping[Symbol, Floats]
+
+TOLERANCE = 1e-11
+"""The relative error that an evaluator promises."""
+
+PROMPT = 2e-12
+"""The bound under which the formula as written is accepted without trying its stable form."""
+
+# Where the value crosses zero, its error counts against this share of the location parameter.
+LOCATION_SHARE = 0.05
+_MANY = 8
+_SLOW = (Integral, Sum, Root)
+
+
+class Repair:
+    """The forms of one expression, from the quickest to the surest. Each is built when first needed."""
+
+    def __init__(self, expr: Expr, domain: Boolean, finite_if: Boolean, definition: Expr | None) -> None:
+        self.expr = expr
+        self.domain = domain
+        self.finite_if = finite_if
+        self.definition = definition
+
+    @cached_property
+    def facts(self) -> Facts:
+        return Facts(self.domain).given(self.finite_if)
+
+    @cached_property
+    def slow_symbols(self) -> set[Symbol]:
+        """Those that an integral, a sum or a root depends on."""
+        return {symbol for part in self.expr.atoms(*_SLOW) for symbol in part.free_symbols}
+
+    @cached_property
+    def quick(self) -> Node:
+        return self.stable if self.expr.has(*_SLOW) else Lowering()(self.expr)
+
+    @cached_property
+    def stable(self) -> Node:
+        return Lowering()(stable_alternatives(self.expr, self.facts))
+
+    @cached_property
+    def location(self) -> Symbol | None:
+        """A parameter of either sign that only shifts the value, which therefore crosses zero."""
+        branches = [pair.expr for pair in self.expr.args] if self.expr.is_Piecewise else [self.expr]
+        for symbol in parameters_of(self.expr):
+            shifts = all(symbol in Add.make_args(b) or -symbol in Add.make_args(b) for b in branches)
+            if shifts and all(b.count(symbol) == 1 for b in branches):
+                if not (self.facts.nonnegative(symbol) or self.facts.nonpositive(symbol)):
+                    return symbol
+        return None
+
+    def lacking(self, number: Number, values: Values, tolerance: float) -> Floats:
+        """Which elements may be further from the truth than the tolerance."""
+        poor = ~(np.asarray(number.error) < tolerance)
+        if self.location is not None and poor.any():
+            allowed = tolerance * LOCATION_SHARE * np.abs(values[self.location])
+            poor = poor & ~(np.abs(number.floats()) * number.error < allowed)
+        return poor | np.isnan(number.value)
+
+    def __call__(self, first: Number, values: Values, count: int) -> Number:
+        """Improve on a first attempt at `count` points, whose values are scalars or rows."""
+        result = first
+        for attempt in (
+            self._stably,
+            self._bridged,
+            self._by_definition,
+            self._with_precise_constants,
+            self._precisely,
+        ):
+            tolerance = PROMPT if attempt == self._stably else TOLERANCE
+            mask = np.broadcast_to(self.lacking(result, values, tolerance), (count,))
+            if not mask.any():
+                break
+            rows = {symbol: x[mask] if np.ndim(x) else x for symbol, x in values.items()}
+            other = attempt(rows, int(mask.sum()))
+            if attempt == self._bridged:
+                other = _if_compatible(other, result.where(mask))
+            result = improved(result, mask, other)
+        return result
+
+    def _stably(self, values: Values, count: int) -> Number:
+        return UNKNOWN if self.quick is self.stable else Frame.of(values)[self.stable]
+
+    @cached_property
+    def _seams(self) -> list[Seam]:
+        return seams(self.expr)
+
+    def _bridged(self, values: Values, count: int) -> Number:
+        return bridged(self.stable, self._seams, values, count)
+
+    @cached_property
+    def _defined(self) -> Node | None:
+        if self.definition is None or self.definition == self.expr:
+            return None
+        return Lowering()(stable_alternatives(self.definition, self.facts))
+
+    def _by_definition(self, values: Values, count: int) -> Number:
+        if self._defined is None or not self._defined.symbols <= set(values):
+            return UNKNOWN
+        return Frame.of(values)[self._defined]
+
+    def _with_precise_constants(self, values: Values, count: int) -> Number:
+        """If the trouble is in the scalar arguments, one precise evaluation serves every element."""
+        scalars = {symbol: float(x) for symbol, x in values.items() if not np.ndim(x)}
+        if count < _MANY or not scalars or len(scalars) == len(values):
+            return UNKNOWN
+        binary = exact.binaries(scalars)
+
+        def number(part: Expr) -> Expr:
+            value = exact.precise_value(part, binary)
+            return part if value is None or not 1e-300 < abs(value) < 1e300 else Rational(str(value))
+
+        folded = _folded(exact.with_steps_taken(self.expr, scalars), set(scalars), number)
+        return Frame.of(values)[Lowering()(folded)]
+
+    def _precisely(self, values: Values, count: int) -> Number:
+        if any(type(part) is Opaque for part in self.expr.atoms(Opaque)):
+            return UNKNOWN
+        symbols = list(values)
+        points = np.empty((count, len(symbols)))
+        for column, symbol in enumerate(symbols):
+            points[:, column] = values[symbol]
+        distinct, index = np.unique(points, axis=0, return_inverse=True) if symbols else (points, [0])
+        results = np.array([self._at(dict(zip(symbols, row, strict=True))) for row in distinct.tolist()])
+        value, shift = results[np.ravel(index)].T
+        return Number(value, np.where(np.isnan(value), np.inf, ROUNDING), shift if shift.any() else None)
+
+    def _at(self, point: exact.Point) -> tuple[float, float]:
+        """The value and its shift."""
+        values = exact.binaries(point)
+        if not exact.exactly_holds(self.domain & self.finite_if, values):
+            values = exact.decimals(point)
+        value = exact.precise_value(exact.with_steps_taken(self.expr, point), values)
+        if value is None:
+            return np.nan, 0.0
+        # A finite value past float64 must not pass for an infinite one.
+        overflows = np.isinf(float(value)) and value != float(value)
+        return (1.0 if value > 0 else -1.0, 1000.0) if overflows else (float(value), 0.0)
+
+
+def _if_compatible(attempt: Number, earlier: Number) -> Number:
+    """Interpolation cannot see a narrow feature between its points, but a direct evaluation can."""
+    value, before = attempt.floats(), earlier.floats()
+    apart = np.abs(value - before) > 2 * (np.abs(value) * attempt.error + np.abs(before) * earlier.error)
+    return Number(np.where(apart, np.nan, attempt.value), attempt.error, attempt.shift)
+
+
+def _folded(expr: Basic, scalars: set[Symbol], number: Callable[[Expr], Expr]) -> Basic:
+    """Replace each largest part that depends only on scalars by its value."""
+    if not expr.args or not isinstance(expr, Expr):
+        return expr
+    moving = [symbol for symbol in parameters_of(expr) if symbol not in scalars]
+    if not moving:
+        return number(expr)
+    if expr.is_Add:
+        by_factor: dict[Expr, Expr] = {}
+        for term in Add.make_args(expand_mul(expr, deep=False)):
+            fixed, factor = term.as_independent(*moving, as_Add=False)
+            by_factor[factor] = by_factor.get(factor, 0) + fixed
+        return Add(*(number(fixed) * _folded(factor, scalars, number) for factor, fixed in by_factor.items()))
+    if expr.is_Mul:
+        fixed, factors = expr.as_independent(*moving, as_Add=False)
+        return Mul(number(fixed), *(_folded(factor, scalars, number) for factor in Mul.make_args(factors)))
+    return substitute(expr, {part: _folded(part, scalars, number) for part in expr.args if part.args})

@@ -1,0 +1,208 @@
+"""One call of an evaluator on NumPy arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from sympy import Symbol
+
+from symrisk.errors import SymriskError
+from symrisk.numeric.fast.blocks import BLOCK, SLOW_BLOCK, Block, blocks, in_threads
+from symrisk.numeric.fast.guards import Guard
+from symrisk.numeric.fast.machine.nodes import Frame, Node
+from symrisk.numeric.fast.machine.numbers import Number, unshifted
+from symrisk.numeric.fast.repair import PROMPT, TOLERANCE, Repair
+from symrisk.special.float64.routine import Floats
+
+_REPAIRED_AT_ONCE = 1 << 13
+_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Program:
+    """A formula and its guards, ready to run."""
+
+    value: Repair
+    domain: Guard
+    finite_if: Guard
+    otherwise: Node
+
+
+@dataclass
+class _Lost:
+    """Elements whose first value lacks digits."""
+
+    positions: list[Floats] = field(default_factory=list)
+    numbers: list[Number] = field(default_factory=list)
+
+
+class Run:
+    def __init__(
+        self, program: Program, values: Mapping[Symbol, Floats], raises: bool, origin: Sequence[int] = ()
+    ) -> None:
+        """`origin` is the index of the first element in a larger array, for the messages."""
+        self.program = program
+        self.raises = raises
+        self.origin = origin
+        self.shape = _broadcast_shape(values)
+        self.values = {
+            symbol: np.float64(x.reshape(()))
+            if x.size == 1
+            else x.reshape((1,) * (len(self.shape) - x.ndim) + x.shape)
+            for symbol, x in values.items()
+        }
+        self.out = np.empty(self.shape)
+        self.constants: dict[Node, Any] = {}
+        self.overflowed: list[Floats] = []
+        self.doubtful: list[Floats] = []
+
+    def result(self, threads: int) -> Floats:
+        if self.out.size:
+            arrays = {symbol for symbol, x in self.values.items() if not isinstance(x, float)}
+            size = BLOCK if arrays.isdisjoint(self.program.value.slow_symbols) else SLOW_BLOCK
+            in_threads(self._work, list(blocks(self.shape, size)), threads)
+        return self.out
+
+    def caveats(self) -> list[str]:
+        messages = []
+        if self.overflowed:
+            messages.append(
+                f"the value{self._places(self.overflowed)} is finite but too large for float64, so it is given as infinite; use evalf"
+            )
+        if self.doubtful:
+            messages.append(
+                f"the value{self._places(self.doubtful)} could not be computed to {TOLERANCE:g}, and may be wrong or NaN; check it with evalf"
+            )
+        return messages
+
+    def _work(self, run: Sequence[Block]) -> None:
+        lost = _Lost()
+        with np.errstate(all="ignore"):
+            for block in run:
+                self._block(block, lost)
+                if lost.positions and (block is run[-1] or sum(map(len, lost.positions)) > _REPAIRED_AT_ONCE):
+                    self._repair(lost)
+                    lost = _Lost()
+
+    def _block(self, block: Block, lost: _Lost) -> None:
+        program = self.program
+        values = {symbol: block.of(x) for symbol, x in self.values.items()}
+        out = self.out[(*block.index, ...)]
+        frame = Frame.of(values, self.constants)
+        least = {symbol: x if isinstance(x, float) else x.min() for symbol, x in values.items()}
+        complete = not any(map(math.isnan, least.values()))
+        if (
+            complete
+            and program.domain.holds_throughout(frame, least)
+            and program.finite_if.holds_throughout(frame, least)
+        ):
+            self._store(frame[program.value.quick], values, out, block.start, None, lost)
+            return
+        present = np.ones(out.shape, dtype=bool)
+        for x in () if complete else values.values():
+            present &= ~np.isnan(x)
+        valid = present & program.domain.mask(frame)
+        if self.raises and (valid != present).any():
+            offset = int(np.argmax(valid != present))
+            point = {
+                symbol: float(np.broadcast_to(x, out.shape).flat[offset]) for symbol, x in values.items()
+            }
+            raise SymriskError(program.domain.complaint(point, self._places([[block.start + offset]])))
+        finite = np.asarray(valid & program.finite_if.mask(frame))
+        infinite = np.asarray(valid & ~finite)
+        out[...] = np.nan
+        if infinite.any():
+            out[infinite] = frame.where(infinite, program.otherwise).floats()
+        if finite.any():
+            part = np.empty(np.count_nonzero(finite))
+            rows = {
+                s: x if isinstance(x, float) else np.broadcast_to(x, out.shape)[finite]
+                for s, x in values.items()
+            }
+            self._store(
+                frame.where(finite, program.value.quick),
+                rows,
+                part,
+                block.start,
+                np.flatnonzero(finite),
+                lost,
+            )
+            out[finite] = part
+
+    def _store(
+        self,
+        number: Number,
+        values: Mapping[Symbol, Floats],
+        out: Floats,
+        start: int,
+        offsets: Floats | None,
+        lost: _Lost,
+    ) -> None:
+        """Write a first attempt, and note the elements that need more."""
+        plain = unshifted(number)
+        out[...] = (plain or number).floats()
+        worst = number.error if isinstance(number.error, float) else number.error.max()
+        if plain is not None and worst < PROMPT and not math.isnan(out.min()):
+            return
+        mask = np.broadcast_to(self.program.value.lacking(plain or number, values, PROMPT), out.shape)
+        if plain is None:
+            mask = mask | np.isinf(out)
+        if len(found := np.flatnonzero(mask)):
+            lost.positions.append(start + (found if offsets is None else offsets[found]))
+            lost.numbers.append(number.where(mask))
+
+    def _repair(self, lost: _Lost) -> None:
+        positions = np.concatenate(lost.positions)
+        parts = [
+            np.concatenate(
+                [
+                    np.broadcast_to(0.0 if (part := getattr(number, name)) is None else part, where.shape)
+                    for number, where in zip(lost.numbers, lost.positions, strict=True)
+                ]
+            )
+            for name in ("value", "error", "shift")
+        ]
+        first = Number(parts[0], parts[1], parts[2] if parts[2].any() else None)
+        index = np.unravel_index(positions, self.shape) if self.shape else ()
+        values = {
+            symbol: x if isinstance(x, float) else np.broadcast_to(x, self.shape)[index].astype(np.float64)
+            for symbol, x in self.values.items()
+        }
+        number = self.program.value(first, values, len(positions))
+        floats = number.floats()
+        self.out.flat[positions] = floats
+        doubtful = self.program.value.lacking(number, values, TOLERANCE)
+        overflowed = np.isinf(floats) & np.isfinite(number.value) & ~doubtful
+        for found, mask in ((self.doubtful, doubtful), (self.overflowed, overflowed)):
+            if mask.any():
+                found.append(positions[mask])
+
+    def _places(self, found: Sequence[Floats]) -> str:
+        if not self.shape:
+            return ""
+        positions = np.sort(np.concatenate(found))
+        origin = self.origin or (0,) * len(self.shape)
+        indices = [
+            tuple(
+                int(i + first)
+                for i, first in zip(np.unravel_index(position, self.shape), origin, strict=True)
+            )
+            for position in positions[:_NAMED]
+        ]
+        named = ", ".join(str(index[0] if len(index) == 1 else index) for index in indices)
+        more = f" and {len(positions) - _NAMED} more" if len(positions) > _NAMED else ""
+        return f" at {'index' if len(positions) == 1 else 'indices'} {named}{more}"
+
+
+def _broadcast_shape(values: Mapping[Symbol, Floats]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*(x.shape for x in values.values()))
+    except ValueError:
+        shapes = ", ".join(f"{symbol.name} {x.shape}" for symbol, x in values.items() if x.ndim)
+        raise SymriskError(
+            f"the shapes do not broadcast together: {shapes}; give equal lengths, or add an axis with [:, None] for a grid"
+        ) from None
