@@ -1,0 +1,249 @@
+"""Double-exponential quadrature, centred on the mass of the integrand and split wherever it is rough."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from itertools import count, pairwise
+from math import comb, inf, sinh
+from typing import NamedTuple
+
+from mpmath.libmp import (
+    from_float,
+    from_man_exp,
+    fzero,
+    mpf_abs,
+    mpf_add,
+    mpf_cosh_sinh,
+    mpf_mul,
+    mpf_shift,
+    mpf_sub,
+    mpf_sum,
+    to_float,
+)
+
+from symrisk.numeric.precise.balls import ZERO, Ball, Raw, add, level, magnitude, negative
+from symrisk.numeric.precise.binders import Body
+from symrisk.numeric.precise.charts import Chart
+from symrisk.numeric.precise.elementary import UNDERFLOW
+from symrisk.numeric.precise.failures import Imprecise, NotConverged, OutOfRange, Undefined
+from symrisk.numeric.precise.peaks import Spot, climb, drop
+from symrisk.numeric.precise.scope import GUARD, Node, Scope
+
+# Off the middle, where an integrand such as x/sinh(x) has no value.
+_CENTRE = from_float(1 / 29)
+_ALWAYS_SEARCHED = 30
+_SEARCHED_IF_EMPTY = 2000
+_DEEPEST_SPLIT = 10
+_MOST_EXTRA_BITS = 4000
+_NEGLIGIBLE_SPARE = 16
+_DIVERGES = "an integral did not converge: it may be infinite, or its integrand singular or oscillating"
+
+
+class _Term(NamedTuple):
+    t: Raw
+    scope: Scope | None
+    """None where the integrand could not be computed."""
+    value: Raw
+    radius: float
+    height: float
+    """log₂ of a bound on the term."""
+
+
+def integral(body: Body, low: Node, high: Node, scope: Scope, prec: int) -> Ball:
+    order = scope.compare(low, high, prec)
+    if order >= 0:
+        return negative(integral(body, high, low, scope, prec)) if order else ZERO
+    return _over(body, body.smooth_charts(Chart(scope, body.variable, low, high, prec)), -inf, 0)
+
+
+def _over(body: Body, charts: list[Chart], scale: float, depth: int) -> Ball:
+    """The integral over adjoining charts, to an error that is small beside itself or beside 2^scale."""
+    if depth > _DEEPEST_SPLIT:
+        raise NotConverged(_DIVERGES)
+    rules = [_Trapezoid(body, chart, scale) for chart in charts]
+    scale = max(rule.scale for rule in rules)
+    parts = []
+    for rule in rules:
+        result = rule.hidden_peak() or rule.converge(scale)
+        parts.append(
+            result if isinstance(result, Ball) else _over(body, rule.chart.split([result]), scale, depth + 1)
+        )
+    return add(parts, charts[0].prec)
+
+
+@lru_cache(maxsize=8192)
+def _cosh_sinh(numerator: int, halvings: int, prec: int) -> tuple[Raw, Raw]:
+    return mpf_cosh_sinh(from_man_exp(numerator, -halvings), prec)
+
+
+class _Trapezoid:
+    """The trapezoidal rule in s on one chart, where t = centre + width·sinh(s)."""
+
+    def __init__(self, body: Body, chart: Chart, scale: float) -> None:
+        self.body, self.chart, self.prec, self.scale = body, chart, chart.prec, scale
+        self.negligible_bits = self.prec - (GUARD - 4 if chart.scope.effort.coarse else _NEGLIGIBLE_SPARE)
+        self.centre = _CENTRE
+        self.width = (
+            3.0 if chart.length is not None else 1.0 if chart.open_below and chart.open_above else 1.5
+        )
+        self.halvings = 1
+        self.first, self.terms = self.survey = self._surveyed()
+        self._recentre(scale)
+
+    def hidden_peak(self) -> Node | None:
+        """The summit of a term of the integrand that is too narrow for the rule to be sure to meet it."""
+        for bump in self.body.bumps:
+            spots = [
+                Spot(term.t, _height(term.scope.found(bump, self.prec)))
+                for term in self.survey[1]
+                if term.scope is not None
+            ]
+            for index in range(len(spots)):
+                if 24 < drop(spots, index) < inf:
+                    t, width = climb(
+                        lambda t, bump=bump: self._bump_height(bump, t), *spots[index - 1 : index + 2]
+                    )  # type: ignore[misc]
+                    if width < max(level(mpf_sub(t, self.centre, 20)), 1) - 4:
+                        return self.chart.point(t)
+        return None
+
+    def converge(self, scale: float) -> Ball | Node:
+        """The integral, or else the point at which to split it."""
+        self.scale = scale
+        previous = self._sum()
+        while self.halvings < self.prec.bit_length() + 1:
+            self._halve()
+            current = self._sum()
+            change = magnitude(mpf_sub(current, previous, 30))
+            size = max(scale, self._sum_of_sizes())
+            gap = any(
+                self._matters(a) and b.scope is None
+                for pair in pairwise(self.terms)
+                for a, b in (pair, pair[::-1])
+            )
+            if gap and self.halvings > 4:
+                raise NotConverged(_DIVERGES)
+            noise = max(term.radius for term in self.terms) + 2
+            if not gap and self.halvings > 2 and change <= max(size - self.prec + GUARD - 2, noise):
+                return Ball(0, current, max(change, noise, self.scale - self.negligible_bits))
+            previous = current
+        return self.chart.point(self._roughest())
+
+    def _surveyed(self) -> tuple[int, list[_Term]]:
+        """The coarsest terms, out to where they have died away on each side, and the index of the first."""
+        middle = self._term(0)
+        sides: dict[int, list[_Term]] = {}
+        for side in (1, -1):
+            terms = sides[side] = [middle]
+            for step in count(1):
+                if step > 1.4 * self.prec + 120 or step > 1150:
+                    raise NotConverged(_DIVERGES)
+                terms.append(self._term(side * step))
+                reach = _ALWAYS_SEARCHED if self.scale > UNDERFLOW / 2**100 else _SEARCHED_IF_EMPTY
+                covered = self.width * sinh(step / 2) > reach + max(-side * to_float(self.centre), 0)
+                if covered and not self._matters(terms[-1]) and terms[-1].height <= terms[-2].height:
+                    break
+        terms = sides[-1][::-1] + sides[1][1:]
+        if all(term.scope is None for term in terms):
+            raise Imprecise
+        return 1 - len(sides[-1]), terms
+
+    def _recentre(self, scale: float) -> None:
+        spots = [
+            Spot(term.t, term.height - level(self._weight(self.first + i)))
+            for i, term in enumerate(self.terms)
+        ]
+        index = max(range(len(spots)), key=lambda i: spots[i].height)
+        if drop(spots, index) <= (2 if abs(self.first + index) > 2 else 10):
+            return
+        self.centre, width = climb(
+            lambda t: self._sample(t, from_float(1.0), False).height, *spots[index - 1 : index + 2]
+        )
+        self.width = min(self.width, 2 ** max(width + 1, -1000))
+        self.scale = scale
+        self.first, self.terms = self._surveyed()
+
+    def _halve(self) -> None:
+        kept = [index for index, term in enumerate(self.terms) if self._matters(term)] or [0, len(self.terms)]
+        start = max(kept[0] - 1, 0)
+        old = self.terms[start : kept[-1] + 2]
+        self.first = 2 * (self.first + start)
+        self.halvings += 1
+        self.terms = [old[0]]
+        for index, term in enumerate(old[1:]):
+            self.terms += [self._term(self.first + 2 * index + 1), term]
+
+    def _weight(self, index: int) -> Raw:
+        return mpf_mul(from_float(self.width), _cosh_sinh(index, self.halvings, self.prec + 10)[0])
+
+    def _term(self, index: int) -> _Term:
+        distance = mpf_mul(from_float(self.width), _cosh_sinh(index, self.halvings, self.prec + 10)[1])
+        term = self._sample(mpf_add(self.centre, distance), self._weight(index), True)
+        if magnitude(term.value) > term.radius:
+            self.scale = max(self.scale, term.height - 2)
+        return term
+
+    def _sample(self, t: Raw, weight: Raw, summed: bool) -> _Term:
+        """The weighted integrand, at a precision raised until its error does not matter."""
+        term = _Term(t, None, fzero, -inf, -inf)
+        prec, coarse = self.prec, self.chart.scope.effort.coarse
+        try:
+            scope, slope = self.chart.at(t)
+            weight = mpf_mul(weight, slope, prec + 10)
+            while prec < 2 * self.prec + _MOST_EXTRA_BITS:
+                try:
+                    value, radius = scope.value(self.body.node, prec).flat(prec)
+                except Imprecise:
+                    if coarse or (prec > 4 * self.prec and self._beyond_what_matters(t)):
+                        break
+                    prec *= 2
+                    continue
+                if magnitude(value) == inf:
+                    break
+                value, radius = mpf_mul(value, weight, self.prec + 10), radius + magnitude(weight)
+                height = level(value)
+                term = _Term(t, scope, value, radius, max(height, radius))
+                wanted = max(height, self.scale) - self.negligible_bits if summed else height - 8
+                if radius <= wanted or coarse or radius < UNDERFLOW / 2**100:
+                    break
+                prec = 2 * prec if height < radius + 8 else prec + (int(radius - wanted) // 32 + 1) * 32
+        except OutOfRange:
+            pass
+        except Undefined:
+            # A float64 function overflows in the far tails, and ∞ − ∞ follows.
+            if not coarse:
+                raise
+        return term
+
+    def _beyond_what_matters(self, t: Raw) -> bool:
+        return self.scale > -inf and magnitude(mpf_sub(t, self.centre, 20)) > 11
+
+    def _bump_height(self, bump: Node, t: Raw) -> float:
+        try:
+            return _height(self.chart.at(t)[0].value(bump, self.prec))
+        except (Imprecise, OutOfRange, Undefined):
+            return -inf
+
+    def _matters(self, term: _Term) -> bool:
+        return term.height > self.scale - self.negligible_bits
+
+    def _sum(self) -> Raw:
+        return mpf_shift(mpf_sum([term.value for term in self.terms], self.prec + 10), -self.halvings)
+
+    def _sum_of_sizes(self) -> float:
+        return magnitude(mpf_sum([mpf_abs(term.value) for term in self.terms], 30)) - self.halvings - 1
+
+    def _roughest(self) -> Raw:
+        """Where the eighth difference of the terms is largest."""
+        top = int(max(term.height for term in self.terms))
+        values = [to_float(mpf_shift(term.value, -top)) for term in self.terms]
+        signs = [(-1) ** j * comb(8, j) for j in range(9)]
+        bends = [
+            abs(sum(c * v for c, v in zip(signs, values[i : i + 9], strict=True)))
+            for i in range(len(values) - 8)
+        ]
+        return self.terms[bends.index(max(bends)) + 4 if bends else len(values) // 2].t
+
+
+def _height(ball: Ball | None) -> float:
+    return -inf if ball is None else level(ball.flat(30)[0])
