@@ -1,0 +1,169 @@
+"""Products of powers of two or three lines: beta functions, the dilogarithm and Euler's integrals."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sympy import Add, Expr, Mul, S, betainc, exp, gamma, hyper, log, polylog
+
+from symrisk.calculus.algebra import plain_exponent, simplify_powers
+from symrisk.calculus.factoring import factored
+from symrisk.calculus.integration.kernels.shared import (
+    DELTA,
+    EPSILON,
+    centres,
+    derivative_at_zero,
+    expanded_about,
+    is_pole,
+    logarithms,
+    shifted_gamma,
+)
+from symrisk.calculus.integration.problem import Problem
+from symrisk.calculus.integration.terms import Line, Term, linear
+
+AT_ZERO = Line(S.Zero, 1, S.Zero)
+AT_ONE = Line(S.One, -1, S.Zero)
+_UNIT = (S.Zero, S.One)
+
+
+def beta(term: Term, problem: Problem) -> Expr | None:
+    """∫ polynomial · t^(a−1)·(1−t)^(b−1), with logarithms of both if the range is the whole of (0, 1)."""
+    logs = logarithms(term, problem)
+    if term.exponent != 0 or logs is None or len(found := centres(term, logs)) != 2:
+        return None
+    if not logs and all(line.power.is_Integer for line in found):
+        return None  # partial fractions give an elementary answer
+    mapped = _onto_unit(term, found, problem, complete_only=bool(logs))
+    if mapped is None:
+        return None
+    terms, unit = mapped
+    parts = [_unit_beta(part, unit) for part in terms]
+    return None if None in parts else Add(*parts)
+
+
+def dilogarithm(term: Term, problem: Problem) -> Expr | None:
+    """∫ log(y)/(t − r), where y is linear and does not vanish at r."""
+    logs = logarithms(term, problem)
+    if term.exponent != 0 or not logs or len(logs) != 1 or logs[0].power != 1 or len(term.lines) != 1:
+        return None
+    pole, inner = term.lines[0], logs[0]
+    at_pole = inner.base(pole.root)
+    if pole.power != -1 or problem.is_unbounded or not problem.outer.positive(at_pole):
+        return None
+    ends = [polylog(2, factored(1 - inner.base(point) / at_pole)) for point in (problem.start, problem.end)]
+    if at_pole == 1:
+        return pole.direction * (ends[0] - ends[1])
+    rest = problem.solve(log(at_pole) / pole.base(problem.t))
+    return None if rest is None else pole.direction * (ends[0] - ends[1]) + rest.value
+
+
+def hypergeometric(term: Term, problem: Problem) -> Expr | None:
+    """A complete beta integral with one more factor: a power of a third line (₂F₁) or an exponential (₁F₁)."""
+    found = centres(term, [])
+    if term.others or len(found) > (3 if term.exponent == 0 else 2):
+        return None
+    if (term.exponent != 0 and (problem.is_unbounded or not linear(term.exponent, problem.t))) or len(
+        found
+    ) < 2:
+        return None
+    ends = [end for end in (problem.start, problem.end) if not end.is_infinite]
+    at_ends = [next((n for n in found if problem.same(n.root, end)), None) for end in ends]
+    pair = [line or Line(end, 1, S.Zero) for line, end in zip(at_ends, ends, strict=True)]
+    pair += [line for line in found if line not in pair][: 2 - len(pair)]
+    mapped = _onto_unit(term, pair, problem, complete_only=True) if len(pair) == 2 else None
+    if mapped is None:
+        return None
+    terms, unit = mapped
+    parts = [_unit_euler(part, unit) for part in terms]
+    return None if None in parts else (unit.end - unit.start) * Add(*parts)
+
+
+def _onto_unit(
+    term: Term, pair: list[Line], problem: Problem, complete_only: bool
+) -> tuple[tuple[Term, ...], Problem] | None:
+    """Change variable by the Möbius map that sends the two roots and infinity to 0, 1 and infinity."""
+    first, second = (problem.facing(line) for line in pair)
+    if first is None or second is None:
+        return None
+    t = problem.t
+    if first.direction != second.direction:
+        left, right = (first, second) if first.direction > 0 else (second, first)
+        width = right.root - left.root
+        forward, back = (t - left.root) / width, left.root + width * t
+    else:
+        if not problem.outer.positive(second.base(first.root)):
+            first, second = second, first
+        if not problem.outer.positive(second.base(first.root)):
+            return None
+        width = first.root - second.root
+        forward, back = width / (t - second.root), second.root + width / t
+
+    def image(point: Expr) -> Expr:
+        value = S.Zero if point.is_infinite else simplify_powers(forward.xreplace({t: point}), problem.outer)
+        return next((end for end in _UNIT if problem.same(value, end)), value)
+
+    unit = replace(problem, start=image(problem.start), end=image(problem.end), hull=_UNIT)
+    if complete_only and {unit.start, unit.end} != set(_UNIT):
+        return None
+    return unit.terms(term.expr(t).xreplace({t: back}) * back.diff(t)), unit
+
+
+def _power_at_one(term: Term) -> tuple[Expr, Expr]:
+    """b, and the sign that turns the term's own factor into (1 − t)^(b − 1)."""
+    line = next((line for line in term.lines if line.root == 1), AT_ONE)
+    return plain_exponent(line.power + 1), S.One if line.direction < 0 else S.NegativeOne**line.power
+
+
+def _unit_beta(term: Term, unit: Problem) -> Expr | None:
+    logs = logarithms(term, unit)
+    if logs is None or any(line.root not in _UNIT for line in centres(term, logs)):
+        return None
+    orders = {line.root: int(line.power) for line in logs}
+    b, sign = _power_at_one(term)
+    total = S.Zero
+    for power, coefficient in expanded_about(term, AT_ZERO, (AT_ONE,)).items():
+        a = plain_exponent(power + 1)
+        if {unit.start, unit.end} == set(_UNIT):
+            part = (unit.end - unit.start) * _complete(a, b, orders.get(S.Zero, 0), orders.get(S.One, 0))
+        else:
+            part = _incomplete(a, b, unit.start, unit.end)
+        total += coefficient * part
+    return term.constant * sign * total
+
+
+def _complete(a: Expr, b: Expr, logs_at_zero: int = 0, logs_at_one: int = 0) -> Expr:
+    total, shift = plain_exponent(a + b), EPSILON + DELTA
+    value = shifted_gamma(a, EPSILON) * shifted_gamma(b, DELTA) / shifted_gamma(total, shift)
+    value = derivative_at_zero(value * shift if is_pole(total) else value, EPSILON, logs_at_zero, is_pole(a))
+    return derivative_at_zero(value, DELTA, logs_at_one, is_pole(b))
+
+
+def _incomplete(a: Expr, b: Expr, start: Expr, end: Expr) -> Expr:
+    if end == 0 or start == 1:
+        return -_incomplete(a, b, end, start)
+    if end == 1:
+        return _incomplete(b, a, S.Zero, 1 - start)
+    if start == 0 and is_pole(a) and not is_pole(b):
+        return _complete(a, b) - betainc(b, a, 0, 1 - end)
+    return betainc(a, b, start, end)
+
+
+def _unit_euler(term: Term, unit: Problem) -> Expr | None:
+    third = [line for line in centres(term, []) if line.root not in _UNIT]
+    if term.others or len(third) + (term.exponent != 0) != 1:
+        return None
+    b, sign = _power_at_one(term)
+    parts = []
+    for power, coefficient in expanded_about(term, AT_ZERO, (AT_ONE, *third)).items():
+        a = plain_exponent(power + 1)
+        if is_pole(a) or is_pole(b):
+            return None
+        if third:
+            line = third[0]
+            series = line.base(S.Zero) ** line.power * hyper((-line.power, a), (a + b,), 1 / line.root)
+        elif found := linear(term.exponent, unit.t):
+            series = exp(found[0]) * hyper((a,), (a + b,), found[1])
+        else:
+            return None
+        parts.append(Mul(coefficient, gamma(a) * gamma(b) / gamma(a + b), series))
+    return term.constant * sign * Add(*parts)

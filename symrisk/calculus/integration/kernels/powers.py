@@ -1,0 +1,125 @@
+"""Powers of a line or of a quadratic."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sympy import Add, Expr, Pow, S, asin, asinh, atan, beta, ff, hyper, log, sqrt
+
+from symrisk.calculus.algebra import plain_exponent, simplify_powers
+from symrisk.calculus.factoring import factored
+from symrisk.calculus.integration.ends import difference
+from symrisk.calculus.integration.kernels.shared import centres, expanded_about, logarithms
+from symrisk.calculus.integration.problem import Problem
+from symrisk.calculus.integration.terms import Line, Term, coefficients
+from symrisk.special import tcdf
+from symrisk.special.numbers import build
+
+ORIGIN = Line(S.Zero, 1, S.Zero)
+
+
+def power(term: Term, problem: Problem) -> Expr | None:
+    """∫ polynomial · y^a · logᵐ y, where y is linear."""
+    logs = logarithms(term, problem)
+    if term.exponent != 0 or logs is None or len(found := centres(term, logs)) > 1:
+        return None
+    centre = found[0] if found else term.lines[0] if len(term.lines) == 1 else ORIGIN
+    if not logs and centre.power.is_Integer and centre.power < 0:
+        turned = problem.facing(centre)
+        if turned is None:
+            return None
+        centre = turned
+    order = int(logs[0].power) if logs else 0
+
+    def antiderivative(point: Expr) -> Expr:
+        y = problem.distance(centre, point)
+        if y == 0 or y.is_infinite:
+            return S.Zero
+        return Add(*(c * _power_of(y, a, order) for a, c in expanded_about(term, centre).items()))
+
+    return centre.direction * (antiderivative(problem.end) - antiderivative(problem.start))
+
+
+def quadratic(term: Term, problem: Problem) -> Expr | None:
+    """∫ polynomial · (c + k·y²)^b, where y = t − vertex."""
+    if term.exponent != 0 or len(term.others) != 1 or not all(line.is_polynomial for line in term.lines):
+        return None
+    (base, b), t = term.others[0], problem.t
+    found = coefficients(base, t)
+    if found is None or max(found) != 2 or min(found) < 0:
+        return None
+    k = found[2]
+    vertex = factored(-found.get(1, S.Zero) / (2 * k))
+    c = factored(simplify_powers(found.get(0, S.Zero) - k * vertex**2, problem.outer))
+    odd, even = [], []
+    for n, coefficient in expanded_about(replace(term, others=()), Line(vertex, 1, S.Zero)).items():
+        # y² = (base − c)/k turns each power of y into powers of the base.
+        for j, weight in (coefficients(((t - c) / k) ** (n // 2), t) or {}).items():
+            (odd if n % 2 else even).append((coefficient * weight, plain_exponent(b + j)))
+    total = S.Zero
+    if odd:
+        found_odd = difference(Add(*(w * _power_of(base, a, 0) / (2 * k) for w, a in odd)), problem)
+        if found_odd is None:
+            return None
+        total += found_odd
+    for weight, a in even:
+        part = _even_power(c, k, a, vertex, problem)
+        if part is None:
+            return None
+        total += weight * part
+    return total
+
+
+def _power_of(y: Expr, a: Expr, order: int) -> Expr:
+    """An antiderivative of y^a · log(y)^order."""
+    rise = plain_exponent(a + 1)
+    if rise == 0:
+        return log(y) ** (order + 1) / (order + 1)
+    series = ((-1) ** j * ff(order, j) * log(y) ** (order - j) / rise ** (j + 1) for j in range(order + 1))
+    return build(Pow, y, rise) * Add(*series)
+
+
+def _even_power(c: Expr, k: Expr, b: Expr, vertex: Expr, problem: Problem) -> Expr | None:
+    """∫ (c + k·y²)^b."""
+    facts, y = problem.outer, problem.t - vertex
+    if facts.negative(c) and facts.negative(k) and b.is_Integer:
+        found = _even_power(-c, -k, b, vertex, problem)
+        return None if found is None else (-1) ** b * found
+    if not facts.positive(c):
+        return None
+    if (2 * b).is_Integer:
+        antiderivative = _reduced(c, k, b, y, problem)
+        return None if antiderivative is None else difference(antiderivative, problem)
+    nu = plain_exponent(-2 * b - 1)
+    if facts.positive(k) and facts.positive(nu):
+
+        def probability(point: Expr) -> Expr:
+            return tcdf(-point if point.is_infinite else (vertex - point) * sqrt(nu * k / c), nu)
+
+        return (
+            c ** (b + S.Half)
+            / sqrt(k)
+            * beta(S.Half, nu / 2)
+            * (probability(problem.start) - probability(problem.end))
+        )
+    if problem.is_unbounded:
+        return None
+    return difference(c**b * y * hyper((S.Half, -b), (S(3) / 2,), -k * y**2 / c), problem)
+
+
+def _reduced(c: Expr, k: Expr, b: Expr, y: Expr, problem: Problem) -> Expr | None:
+    """An antiderivative for a whole or half power, stepping toward b = −1 or b = −1/2."""
+    base = c + k * y**2
+    if b in (-1, -S.Half):
+        if problem.outer.positive(k):
+            scaled = y * sqrt(k / c)
+            return atan(scaled) / sqrt(c * k) if b == -1 else asinh(scaled) / sqrt(k)
+        return asin(y * sqrt(-k / c)) / sqrt(-k) if b != -1 and problem.outer.negative(k) else None
+    if b in (0, -S(3) / 2):
+        return y if b == 0 else y / (c * sqrt(base))
+    lower = _reduced(c, k, b + 1 if b < 0 else b - 1, y, problem)
+    if lower is None:
+        return None
+    if b < 0:
+        return ((2 * b + 3) * lower - y * base ** (b + 1)) / (2 * c * (b + 1))
+    return (y * base**b + 2 * b * c * lower) / (2 * b + 1)

@@ -1,0 +1,94 @@
+"""The search: expand into terms, and solve each by a kernel or by a rule that leads to one."""
+
+from __future__ import annotations
+
+from sympy import Add, Dummy, Expr, S, Symbol, oo
+
+from symrisk.calculus.cases import Fork
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.integration.ends import is_clean
+from symrisk.calculus.integration.kernels import KERNELS
+from symrisk.calculus.integration.parts import by_partial_fractions, by_parts, by_product_to_sum
+from symrisk.calculus.integration.problem import Move, Problem, Solution
+from symrisk.calculus.integration.substitutions import by_chain_rule, by_substitution
+from symrisk.calculus.integration.terms import Term, TooManyTerms
+from symrisk.special import substitute
+
+# The search is bounded by steps, so that its answer does not depend on the machine.
+_DEEPEST = 7
+_MOST_HARD_TERMS = 60
+_MOST_FAILURES = 14
+
+_RULES = (by_partial_fractions, by_product_to_sum, by_substitution, by_chain_rule, by_parts)
+
+
+def integrate(
+    integrand: Expr,
+    variable: Symbol,
+    low: Expr,
+    high: Expr,
+    facts: Facts,
+    within: tuple[Expr, Expr] | None = None,
+) -> Solution | None:
+    """The closed form of a convergent real integral, untidied and unchecked; None if none was found.
+
+    `within` is a simple interval that holds the limits, and on which the integrand is smooth. The value is
+    for generic parameters: it may have removable singularities.
+    """
+    low, high = S(low), S(high)
+    t = Dummy(variable.name, dummy_index=19, real=True)
+    problem = Problem(t, low, high, within or _hull(low, high, facts), facts, _Search())
+    try:
+        solved = problem.solve(substitute(integrand, {variable: t}))
+    except (TooManyTerms, Fork):
+        return None
+    return solved if solved is not None and is_clean(solved.value) else None
+
+
+class _Search:
+    def __init__(self) -> None:
+        self.known: dict[tuple[Term, Symbol, Expr, Expr], Solution | None] = {}
+        self.hard_terms = 0
+        self.failures = 0
+
+    def __call__(self, integrand: Expr, problem: Problem) -> Solution | None:
+        if problem.start == problem.end:
+            return Solution(S.Zero)
+        values, steps = [], list[Move]()
+        for term in problem.terms(integrand):
+            key = (term.bare, problem.t, problem.start, problem.end)
+            if key not in self.known:
+                self.known[key] = None  # a rule that leads back here has gone round in a circle
+                self.known[key] = self._solve(term.bare, problem)
+            solved = self.known[key]
+            if solved is None:
+                return None
+            values.append(term.constant * solved.value)
+            steps += [step for step in solved.steps if step not in steps]
+        return Solution(Add(*values), tuple(steps))
+
+    def _solve(self, term: Term, problem: Problem) -> Solution | None:
+        for kernel in KERNELS:
+            value = kernel.rule(term, problem)
+            if value is not None:
+                move = Move(kernel.name, kernel.text, problem.integral(term.expr(problem.t)), value)
+                return Solution(value, (move,))
+        self.hard_terms += 1
+        for rule in _RULES:
+            if (
+                problem.depth > _DEEPEST
+                or self.hard_terms > _MOST_HARD_TERMS
+                or self.failures > _MOST_FAILURES
+            ):
+                return None
+            solved = rule(term, problem)
+            if solved is not None:
+                return solved
+        self.failures += 1
+        return None
+
+
+def _hull(low: Expr, high: Expr, facts: Facts) -> tuple[Expr, Expr]:
+    bottom = low if low.is_Number else S.Zero if facts.nonnegative(low) else -oo
+    top = high if high.is_Number else S.One if facts.nonnegative(1 - high) else oo
+    return bottom, top

@@ -1,0 +1,300 @@
+"""Changes of variable, each of which removes one inner layer of the integrand."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy
+from sympy import (
+    Dummy,
+    Expr,
+    LambertW,
+    Pow,
+    S,
+    Symbol,
+    beta,
+    betainc_regularized,
+    exp,
+    gamma,
+    log,
+    oo,
+    uppergamma,
+)
+
+from symrisk.calculus.algebra import QUANTILES, SEALED, simplify_powers
+from symrisk.calculus.integration.ends import approach, is_clean
+from symrisk.calculus.integration.problem import Move, Problem, Solution
+from symrisk.calculus.integration.terms import Line, Term, coefficients, line_of, linear
+from symrisk.calculus.inverse import invert
+from symrisk.special import Phi, Phiinv, betainv, gammainv, phi, substitute, tcdf, tinv, tpdf
+
+_VARIABLES = tuple(Dummy(name, dummy_index=20 + n, real=True) for n, name in enumerate("tywvsrqjki"))
+_REAL_LINE = (-oo, oo)
+_HALF_LINE = (S.Zero, oo)
+_INVERTIBLE = (
+    *(LambertW, sympy.asinh, sympy.acosh, sympy.atanh, sympy.atan, sympy.asin, sympy.acos),
+    *(sympy.tan, sympy.cot, sympy.sin, sympy.cos),
+)
+
+
+class Change(NamedTuple):
+    """The new variable `symbol` equals `forward`, in t; t equals `back`, with derivative `slope`."""
+
+    symbol: Symbol
+    forward: Expr
+    back: Expr
+    slope: Expr
+    hull: tuple[Expr, Expr]
+
+
+def by_substitution(term: Term, problem: Problem) -> Solution | None:
+    """Try each inner expression of the term as the new variable."""
+    integrand = term.expr(problem.t)
+    for change in _changes(term, problem):
+        changed = changed_integral(integrand, change, problem)
+        solved = changed and _solved(integrand, change.forward, problem, *changed)
+        if solved:
+            return solved
+    return None
+
+
+def by_chain_rule(term: Term, problem: Problem) -> Solution | None:
+    """∫ f(w)·w′, where w need not be invertible."""
+    t, s = problem.t, _next_variable(problem)
+    inners = [base.args[0] if isinstance(base, log) else base for base, _ in term.others]
+    integrand = term.expr(t)
+    for inner in [*inners, term.exponent, t**2]:
+        if not inner.has(t) or linear(inner, t) or inner.has(*SEALED):
+            continue
+        ratio = _even_part(term, s, problem) if inner == t**2 else _over_derivative(term, inner, s, problem)
+        ends = (
+            None
+            if ratio is None
+            else [_image(inner, point, problem) for point in (problem.start, problem.end)]
+        )
+        if ratio is None or ends is None or None in ends:
+            continue
+        hull = _HALF_LINE if problem.facts.nonnegative(inner) else _REAL_LINE
+        solved = _solved(
+            integrand, inner, problem, ratio, replace(problem, t=s, start=ends[0], end=ends[1], hull=hull)
+        )
+        if solved:
+            return solved
+    return None
+
+
+def changed_integral(integrand: Expr, change: Change, problem: Problem) -> tuple[Expr, Problem] | None:
+    """The integrand and limits in the new variable."""
+    start, end = (_image(change.forward, point, problem) for point in (problem.start, problem.end))
+    if start is None or end is None:
+        return None
+    coefficient, node = change.forward.as_coeff_Mul()
+    known = {} if node.is_Pow else {node: change.symbol / coefficient}
+    body = substitute(substitute(integrand, known), {problem.t: change.back}) * change.slope
+    return body, replace(problem, t=change.symbol, start=start, end=end, hull=change.hull)
+
+
+def quantile_change(node: Expr, s: Symbol, problem: Problem) -> Change | None:
+    """Take a quantile function of a line in t as the variable, which brings in its density."""
+    inner = linear(node.args[0], problem.t)
+    if inner is None or any(argument.has(problem.t) for argument in node.args[1:]):
+        return None
+    shapes = node.args[1:]
+    # A symmetric quantile is turned to fall with t, as a loss falls with its probability of exceedance.
+    sign = -1 if isinstance(node, (Phiinv, tinv)) and problem.outer.positive(inner[1]) else 1
+    if isinstance(node, Phiinv):
+        level, density, hull = Phi(-s) if sign < 0 else 1 - Phi(-s), phi(s), _REAL_LINE
+    elif isinstance(node, tinv):
+        level, density, hull = (
+            tcdf(-s, *shapes) if sign < 0 else 1 - tcdf(-s, *shapes),
+            tpdf(s, *shapes),
+            _REAL_LINE,
+        )
+    elif isinstance(node, gammainv):
+        upper = inner[0] != 0
+        level = (uppergamma if upper else sympy.lowergamma)(*shapes, s) / gamma(*shapes)
+        level, density = 1 - level if upper else level, s ** (shapes[0] - 1) * exp(-s) / gamma(*shapes)
+        hull = _HALF_LINE
+    else:
+        assert isinstance(node, betainv)
+        a, b = shapes
+        level = 1 - betainc_regularized(a, b, s, 1) if inner[0] != 0 else betainc_regularized(a, b, 0, s)
+        density, hull = s ** (a - 1) * (1 - s) ** (b - 1) / beta(a, b), (S.Zero, S.One)
+    return Change(s, sign * node, (level - inner[0]) / inner[1], sign * density / inner[1], hull)
+
+
+def _solved(integrand: Expr, forward: Expr, old: Problem, body: Expr, new: Problem) -> Solution | None:
+    solved = new.solve(body)
+    if solved is None:
+        return None
+    shown = sympy.Add(*(term.expr(new.t) for term in new.terms(body)))
+    steps = (
+        Move("substitution", "Change the variable.", new.t, forward),
+        Move(
+            "substitution", "The integral in the new variable.", old.integral(integrand), new.integral(shown)
+        ),
+    )
+    return Solution(solved.value, (*steps, *solved.steps))
+
+
+def _next_variable(problem: Problem) -> Symbol:
+    return _VARIABLES[(_VARIABLES.index(problem.t) + 1) % len(_VARIABLES) if problem.t in _VARIABLES else 0]
+
+
+def _image(forward: Expr, point: Expr, problem: Problem) -> Expr | None:
+    value = substitute(forward, {problem.t: point})
+    if value in _REAL_LINE and not point.is_infinite and not forward.is_Pow:
+        return value
+    if is_clean(value):
+        return simplify_powers(value, problem.outer)
+    if forward.is_Pow and linear(forward.base, problem.t):
+        sign = 1 if problem.outer.positive(forward.exp) else -1 if problem.outer.negative(forward.exp) else 0
+        return None if not sign else oo if (sign > 0) == bool(point.is_infinite) else S.Zero
+    return approach(forward, point, problem)
+
+
+def _changes(term: Term, problem: Problem) -> Iterator[Change]:
+    s, seen = _next_variable(problem), set()
+    inner = [(term.exponent, True)]
+    for base, power in term.others:
+        plain_factor = base.is_Function and power.is_Integer and power > 0
+        inner += (
+            [(argument, False) for argument in base.args]
+            if plain_factor and isinstance(base, log)
+            else [(base, False)]
+        )
+    nodes = [(node, exact) for expr, exact in inner for node in _innermost(expr, problem.t)]
+    for node, exact in sorted(nodes, key=lambda item: not isinstance(item[0], QUANTILES)):
+        change = _change_for(node, exact, s, problem)
+        if change is not None and change.forward not in seen:
+            seen.add(change.forward)
+            yield change
+    for base, _ in term.others:
+        change = _affine_change(base, s, problem) or _inverted_argument(base, s, problem)
+        if change is not None and change.forward not in seen:
+            yield change
+
+
+def _innermost(expr: Expr, t: Symbol) -> Iterator[Expr]:
+    """The non-linear subexpressions whose own argument is linear."""
+    if not expr.has(t) or isinstance(expr, SEALED):
+        return
+    if (expr.is_Pow or expr.is_Function) and any(isinstance(a, Expr) and linear(a, t) for a in expr.args):
+        yield expr
+    else:
+        for argument in expr.args:
+            yield from _innermost(argument, t)
+
+
+def _change_for(node: Expr, exact: bool, s: Symbol, problem: Problem) -> Change | None:
+    if isinstance(node, QUANTILES):
+        return quantile_change(node, s, problem)
+    if isinstance(node, Pow):
+        return _power_change(node, exact, s, problem)
+    if isinstance(node, exp):
+        return _exponential_change(node, exact, s, problem)
+    if isinstance(node, log):
+        return _logarithmic_change(node, s, problem)
+    return _inverted(node, s, problem) if isinstance(node, _INVERTIBLE) else None
+
+
+def _power_change(node: Pow, exact: bool, s: Symbol, problem: Problem) -> Change | None:
+    found, k = linear(node.base, problem.t), node.exp
+    if found is None or k.has(problem.t):
+        return None
+    if k.is_Integer:
+        line = problem.facing(Line(-found[0] / found[1], 1, k))
+    else:
+        line = (line_of(node.base, problem.t, problem.facts) or (None, None))[1]
+    if line is None:
+        return None
+    if not exact and problem.outer.negative(k):
+        k = -k
+    if k.is_Rational and k.q > 1 and abs(k.p) > 1 and not exact:
+        k = S.One / k.q
+    if k == 1:
+        return None
+    hull = _HALF_LINE
+    if _within_unit(line, problem) and (problem.outer.positive(k) or problem.outer.negative(k)):
+        hull = (S.Zero, S.One) if problem.outer.positive(k) else (S.One, oo)
+    back = line.root + line.direction * s ** (1 / k)
+    return Change(s, line.base(problem.t) ** k, back, line.direction * s ** (1 / k - 1) / k, hull)
+
+
+def _exponential_change(node: exp, exact: bool, s: Symbol, problem: Problem) -> Change | None:
+    found = linear(node.args[0], problem.t)
+    if found is None:
+        return None
+    rate, side = found[1], problem.side_of(S.Zero)
+    if side and not exact and problem.outer.positive(side * rate):
+        rate = -rate
+    hull = _HALF_LINE
+    if side and (problem.outer.positive(rate) or problem.outer.negative(rate)):
+        hull = (S.Zero, S.One) if problem.outer.negative(side * rate) else (S.One, oo)
+    return Change(s, exp(rate * problem.t), log(s) / rate, 1 / (rate * s), hull)
+
+
+def _logarithmic_change(node: log, s: Symbol, problem: Problem) -> Change | None:
+    found = line_of(node.args[0], problem.t, problem.facts)
+    if found is None:
+        return None
+    line = found[1]
+    sign = -1 if _within_unit(line, problem) else 1
+    hull = _HALF_LINE if sign < 0 or problem.facts.nonnegative(line.base(problem.t) - 1) else _REAL_LINE
+    moved = line.direction * exp(sign * s)
+    return Change(s, sign * log(line.base(problem.t)), line.root + moved, sign * moved, hull)
+
+
+def _affine_change(base: Expr, s: Symbol, problem: Problem) -> Change | None:
+    """A line stays among the other factors only if the sign of its slope is not known."""
+    found = linear(base, problem.t)
+    return None if found is None else Change(s, base, (s - found[0]) / found[1], 1 / found[1], _HALF_LINE)
+
+
+def _inverted_argument(base: Expr, s: Symbol, problem: Problem) -> Change | None:
+    """A special function of a compound argument, such as Φ(√t − 1/√t), takes that argument as the variable."""
+    if not base.is_Function or isinstance(base, (log, *SEALED)):
+        return None
+    arguments = [a for a in base.args if isinstance(a, Expr) and a.has(problem.t)]
+    if len(arguments) != 1 or linear(arguments[0], problem.t) or arguments[0].has(*QUANTILES):
+        return None
+    return _inverted(arguments[0], s, problem)
+
+
+def _inverted(node: Expr, s: Symbol, problem: Problem) -> Change | None:
+    back = invert(node, problem.t, s, *problem.hull, problem.outer)
+    if back is None or back.has(*SEALED):
+        return None
+    ends = [
+        _image(node, point, replace(problem, start=problem.hull[0], end=problem.hull[1]))
+        for point in problem.hull
+    ]
+    hull = _REAL_LINE
+    if all(end is not None and end.is_comparable for end in ends):
+        hull = (min(ends), max(ends))
+    return Change(s, node, back, back.diff(s), hull)
+
+
+def _within_unit(line: Line, problem: Problem) -> bool:
+    return problem.facts.nonnegative(1 - line.base(problem.t))
+
+
+def _even_part(term: Term, s: Symbol, problem: Problem) -> Expr | None:
+    """For an odd term t·f(t²), the integrand f(s)/2. It holds on both sides of zero."""
+    t = problem.t
+    if not term.others or not any(line.root == 0 and line.power.is_odd for line in term.lines):
+        return None
+    half = term.expr(t) / (2 * t)
+    half = half.xreplace({p: s ** (p.exp / 2) for p in half.atoms(Pow) if p.base == t and p.exp.is_even})
+    return None if half.has(t) else half
+
+
+def _over_derivative(term: Term, inner: Expr, s: Symbol, problem: Problem) -> Expr | None:
+    t = problem.t
+    if len(coefficients(inner, t) or {}) == 1:
+        return None
+    ratio = problem.terms(term.expr(t).xreplace({inner: s}) / inner.diff(t))
+    result = sympy.Add(*(part.expr(t) for part in ratio))
+    return None if result.has(t) else result

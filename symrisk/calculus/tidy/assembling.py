@@ -1,0 +1,103 @@
+"""Builds readable products from monomials, and readable sums from products."""
+
+from __future__ import annotations
+
+from itertools import combinations_with_replacement
+
+from sympy import Add, Expr, Mul, S, beta, default_sort_key, exp, gamma
+
+from symrisk.calculus.algebra import Powers, joined, plain_exponent, shortest, size
+from symrisk.calculus.factoring import factored, rational_factors, vanishes
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.tidy.monomials import Monomial
+from symrisk.special.numbers import build
+
+
+def assembled(monomial: Monomial, facts: Facts) -> Expr:
+    """One product, with positive factors, ratios under one exponent, and beta functions named."""
+    powers = dict(monomial.powers)
+    betas = _betas(powers)
+    exponential = powers.pop(S.Exp1, S.Zero)
+    ratios = _ratios(powers)
+    rest = Mul(*betas, *ratios, exp(shortest(exponential, gathered(list(Add.make_args(exponential))))))
+    number, factors = rational_factors(monomial.coefficient)
+    combined = dict(powers)
+    for factor, power in factors:
+        if (
+            factor.is_Add
+            and factor not in powers
+            and (-factor in powers or _reads_better_turned(factor, facts))
+        ):
+            factor, number = -factor, number * (-1) ** (power % 2)
+        combined[factor] = combined.get(factor, S.Zero) + power
+    sums = {base: gathered(list(base.args)) if base.is_Add else base for base in combined}
+    whole = Mul(number, joined({sums[base]: _exponent(power) for base, power in combined.items()}), rest)
+    if not monomial.coefficient.is_Add:
+        return whole
+    return shortest(whole, Mul(gathered(list(monomial.coefficient.args)), joined(powers), rest))
+
+
+def gathered(terms: list[Expr]) -> Expr:
+    """A sum, with the factors that its terms share taken out wherever that shortens it."""
+    terms = list(Add.make_args(Add(*terms)))
+    holders: dict[Expr, list[Expr]] = {}
+    for term in terms:
+        for factor in Mul.make_args(term):
+            if not factor.is_Number:
+                holders.setdefault(factor, []).append(term)
+    savings = {factor: size(factor) * (len(found) - 1) for factor, found in holders.items() if len(found) > 1}
+    if not savings:
+        return Add(*terms)
+    group = holders[max(savings, key=lambda factor: (savings[factor], factor.sort_key()))]
+    shared = [factor for factor in savings if all(term in holders[factor] for term in group)]
+    inner = [Mul(*(factor for factor in Mul.make_args(term) if factor not in shared)) for term in group]
+    numbers = [term.as_coeff_Mul()[0] for term in inner]
+    number = abs(numbers[0]) if len({abs(n) for n in numbers}) == 1 else S.One
+    number = -number if all(n < 0 for n in numbers) else number
+    product = Mul(number, *shared, gathered([term / number for term in inner]))
+    return shortest(product + gathered([term for term in terms if term not in group]), Add(*terms))
+
+
+def _reads_better_turned(factor: Expr, facts: Facts) -> bool:
+    if facts.nonnegative(factor):
+        return False
+    return facts.nonpositive(factor) or all(term.could_extract_minus_sign() for term in factor.args)
+
+
+def _exponent(power: Expr) -> Expr:
+    return shortest(power, factored(power)) if power.is_Add else power
+
+
+def _betas(powers: Powers) -> list[Expr]:
+    """Take out each Γ(a)·Γ(b)/Γ(a + b), or its reciprocal."""
+    found = []
+    for sign in (1, -1):
+        calls = [base for base, power in powers.items() if isinstance(base, gamma) and power.is_Integer]
+        for first, second in combinations_with_replacement(sorted(calls, key=default_sort_key), 2):
+            for total in calls:
+                needed = {first: 1, second: 1 + (first == second), total: -1}
+                if all(sign * powers.get(call, 0) / n >= 1 for call, n in needed.items()) and vanishes(
+                    first.args[0] + second.args[0] - total.args[0]
+                ):
+                    found.append(build(beta, first.args[0], second.args[0]) ** sign)
+                    for call, n in needed.items():
+                        powers[call] -= sign * n
+    for base in [base for base, power in powers.items() if power == 0]:
+        del powers[base]
+    return found
+
+
+def _ratios(powers: Powers) -> list[Expr]:
+    """Take out the powers with the same symbolic exponent, each as one power of a ratio, which cannot overflow."""
+    groups: dict[Expr, list[tuple[Expr, int]]] = {}
+    for base, power in powers.items():
+        if not power.is_Number:
+            sign = -1 if power.could_extract_minus_sign() else 1
+            groups.setdefault(plain_exponent(sign * power), []).append((base, sign))
+    found = []
+    for power, members in groups.items():
+        if len(members) > 1:
+            found.append(joined({Mul(*(base**sign for base, sign in members)): _exponent(power)}))
+            for base, _ in members:
+                del powers[base]
+    return found

@@ -1,0 +1,145 @@
+"""Tidying from the inside out: the arguments of functions first, then the sums and products around them."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from sympy import (
+    Add,
+    Expr,
+    Mul,
+    Piecewise,
+    S,
+    betainc,
+    betainc_regularized,
+    default_sort_key,
+    exp,
+    gamma,
+    hyper,
+    log,
+    lowergamma,
+    uppergamma,
+)
+
+from symrisk.calculus.algebra import SEALED, plain_exponent, shortest, size, split_log
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.tidy.assembling import assembled, gathered
+from symrisk.calculus.tidy.monomials import TooLong, monomials
+from symrisk.special import Phi, Phiinv, gammainv, owens_t, phi, standard_form, tcdf, tinv, tpdf
+from symrisk.special.numbers import build
+
+_LONGEST = 1500
+_MOST_COMPLEMENTS = 4
+_NOT_FINITE = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)
+
+
+@lru_cache(maxsize=10_000)
+def tidy(expr: Expr, facts: Facts) -> Expr:
+    """The shortest equal form that the rewrites find."""
+    if isinstance(expr, Piecewise):
+        return Piecewise(*((tidy(value, facts), condition) for value, condition in expr.args))
+    if expr.is_Atom or isinstance(expr, SEALED) or size(expr) > _LONGEST:
+        return expr
+    expr = _inside(expr, facts)
+    if any(part in _NOT_FINITE for term in Add.make_args(expr) for part in Mul.make_args(term)):
+        return expr
+    best = _collected(expr, facts)
+    for probability in sorted(best.atoms(Phi, tcdf), key=default_sort_key)[:_MOST_COMPLEMENTS]:
+        if best.has(Add) and not best.has(*SEALED[2:]):
+            turned = best.xreplace({probability: 1 - _complement(probability, facts)})
+            best = shortest(best, _collected(turned, facts))
+    return shortest(best, _termwise(expr, facts))
+
+
+def tidy_product(expr: Expr, facts: Facts) -> Expr:
+    """Tidy each factor, but leave a product of sums unexpanded: an integrand reads and evaluates best so."""
+    return _termwise(_inside(expr, facts), facts)
+
+
+def _collected(expr: Expr, facts: Facts) -> Expr:
+    try:
+        return gathered([assembled(monomial, facts) for monomial in monomials(expr, facts)])
+    except TooLong:
+        return expr
+
+
+def _termwise(expr: Expr, facts: Facts) -> Expr:
+    """Tidy each product while keeping the sums as they stand."""
+    if expr.is_Add:
+        return gathered([_termwise(term, facts) for term in expr.args])
+    sums = [factor for factor in Mul.make_args(expr) if factor.is_Add]
+    rest = Mul(*(factor for factor in Mul.make_args(expr) if not factor.is_Add))
+    return Mul(_collected(rest, facts), *(_termwise(factor, facts) for factor in sums))
+
+
+@lru_cache(maxsize=10_000)
+def _inside(expr: Expr, facts: Facts) -> Expr:
+    if expr.is_Atom or isinstance(expr, SEALED):
+        return expr
+    if expr.is_Add or expr.is_Mul:
+        return _with_complement(expr.func(*(_inside(argument, facts) for argument in expr.args)), facts)
+    if expr.is_Pow:
+        return build(expr.func, tidy(expr.base, facts), plain_exponent(_inside(expr.exp, facts)))
+    if isinstance(expr, hyper):
+        shapes = ([tidy(shape, facts) for shape in group] for group in (expr.ap, expr.bq))
+        return hyper(*shapes, tidy(expr.argument, facts))
+    if not expr.is_Function:
+        return expr
+    rebuilt = build(expr.func, *(_argument(argument, facts) for argument in expr.args))
+    rebuilt = standard_form(rebuilt)
+    return _function(rebuilt, facts) if rebuilt.func is expr.func else _inside(rebuilt, facts)
+
+
+def _argument(argument: Expr, facts: Facts) -> Expr:
+    tidied = tidy(argument, facts)
+    return tidied if tidied.has(*_NOT_FINITE) else shortest(plain_exponent(tidied), tidied)
+
+
+def _function(call: Expr, facts: Facts) -> Expr:
+    first, rest = call.args[0], call.args[1:]
+    if isinstance(call, log):
+        return split_log(first, facts)
+    if isinstance(call, (phi, tpdf, owens_t)):
+        return call.func(
+            shortest(*sorted((first, -first), key=lambda y: y.could_extract_minus_sign())), *rest
+        )
+    if isinstance(call, (Phiinv, tinv)):
+        other = tidy(1 - first, facts)
+        return -call.func(other, *rest) if size(other) < size(first) else call
+    if isinstance(call, gammainv):
+        found = [part.args[1] for part in first.atoms(lowergamma) if first == part / gamma(*rest)]
+        return found[0] if found else call
+    if isinstance(call, (betainc, betainc_regularized)):
+        a, b, start, end = call.args
+        whole = gamma(a) * gamma(b) / gamma(a + b) if isinstance(call, betainc) else S.One
+        return S.Zero if start == end else whole if (start, end) == (0, 1) else call
+    if isinstance(call, uppergamma) and rest == (0,) and facts.positive(first):
+        return gamma(first)
+    return exp(first) if isinstance(call, exp) else call
+
+
+def _complement(probability: Expr, facts: Facts) -> Expr:
+    return probability.func(_argument(-probability.args[0], facts), *probability.args[1:])
+
+
+def _with_complement(expr: Expr, facts: Facts) -> Expr:
+    """One minus a probability, as the other tail: shorter, and with no digits lost."""
+    if not expr.is_Add or len(expr.args) != 2 or expr.args[0] != 1:
+        return expr
+    probability = 1 - expr
+    if isinstance(probability, (Phi, tcdf)):
+        return _complement(probability, facts)
+    if isinstance(probability, betainc_regularized):
+        a, b, start, end = probability.args
+        return (
+            probability.func(a, b, end, 1)
+            if start == 0
+            else probability.func(a, b, 0, start)
+            if end == 1
+            else expr
+        )
+    for part in Mul.make_args(probability):
+        if isinstance(part, (uppergamma, lowergamma)) and probability == part / gamma(part.args[0]):
+            other = lowergamma if isinstance(part, uppergamma) else uppergamma
+            return build(other, *part.args) / gamma(part.args[0])
+    return expr

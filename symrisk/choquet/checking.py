@@ -1,0 +1,57 @@
+"""Compares a closed form with its defining integral by quadrature. Nothing here knows the rules."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from sympy import Expr, Rational, Symbol
+
+from symrisk.calculus.facts import Facts
+from symrisk.choquet.parts import Part
+from symrisk.errors import SymriskError
+from symrisk.numeric.precise import evaluate
+from symrisk.special import parameters_of
+
+POINTS = 2
+DIGITS = 11
+_SPARE_POINTS = 2
+_GUARD_DIGITS = 2
+
+
+class Check(NamedTuple):
+    agrees: bool
+    points: int
+
+
+def check(value: Expr, parts: Sequence[Part], facts: Facts) -> Check:
+    """The value agrees if it does at every point where both sides could be computed, and there is such a point."""
+    forms = [(part.weight, list(part.definitions(facts))) for part in parts]
+    symbols = {s for weight, found in forms for expr in (weight, value, *found) for s in parameters_of(expr)}
+    agreed = 0
+    for point in facts.points(POINTS + _SPARE_POINTS, symbols):
+        try:
+            terms = [_term(weight, found, point) for weight, found in forms]
+        except SymriskError:
+            continue
+        try:
+            closed = evaluate(value, point, DIGITS + _GUARD_DIGITS)
+        except SymriskError:
+            return Check(False, agreed)
+        scale = sum(map(abs, terms))
+        if not (abs(closed - sum(terms)) <= scale / 10**DIGITS or (closed == 0 and scale < 10**-DIGITS)):
+            return Check(False, agreed)
+        agreed += 1
+        if agreed == POINTS:
+            break
+    return Check(agreed > 0, agreed)
+
+
+def _term(weight: Expr, definitions: list[Expr], point: Mapping[Symbol, Rational]) -> Any:
+    factor = evaluate(weight, point, DIGITS + _GUARD_DIGITS)
+    for definition in definitions[:-1] if factor != 0 else ():
+        try:
+            return factor * evaluate(definition, point, DIGITS + _GUARD_DIGITS)
+        except SymriskError:
+            continue
+    return factor and factor * evaluate(definitions[-1], point, DIGITS + _GUARD_DIGITS)

@@ -1,0 +1,71 @@
+"""The three integrals that the rest of symrisk asks for."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from sympy import And, Expr, S, Symbol
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.cases import TooManyCases, cases
+from symrisk.calculus.facts import Facts
+from symrisk.choquet.assembly import MOST_CASES, assemble
+from symrisk.choquet.definite import lay_out_definite
+from symrisk.choquet.layout import lay_out, over_atoms
+from symrisk.choquet.parts import Form, Part
+from symrisk.choquet.shapes import Loss
+from symrisk.errors import SymriskError
+from symrisk.results.formula import Formula
+from symrisk.results.step import Step
+from symrisk.special import U, X, pin
+
+# A law of atoms reads best as a table by level while that table is short.
+_LONGEST_TABLE = 6
+
+
+def distorted(g: Expr, loss: Loss, domain: Boolean = S.true, payoff: Expr = X) -> Formula:
+    """∫ payoff(Q(1 − u)) dg(u). With the amount itself as the payoff, this is the distortion risk measure."""
+    g, payoff, domain = pin(g), pin(payoff), And(domain, loss.domain)
+    opening = [
+        Step(
+            "definition",
+            "The measure is the integral of the quantile Q(1 − u) against dg(u), with this g.",
+            right=g,
+        )
+    ]
+    by_levels = partial(lay_out, g, loss, payoff)
+
+    def by_atoms(facts: Facts, values: Mapping[Symbol, Expr]) -> Sequence[Part]:
+        return over_atoms(g, loss, payoff, facts) or by_levels(facts, values)
+
+    try:
+        if all(case.value for case in cases(partial(over_atoms, g, loss, payoff), Facts(domain), MOST_CASES)):
+            try:
+                return assemble(by_levels, domain, opening, _LONGEST_TABLE)
+            except TooManyCases:
+                return assemble(by_atoms, domain, opening)
+        return assemble(by_levels, domain, opening)
+    except TooManyCases:
+        raise _too_many_cases() from None
+
+
+def expectation(payoff: Expr, loss: Loss, domain: Boolean = S.true) -> Formula:
+    """E[payoff(X)]."""
+    return distorted(U, loss, domain, payoff)
+
+
+def definite(integrand: Expr, variable: Symbol, low: Expr, high: Expr, domain: Boolean = S.true) -> Formula:
+    """An integral over low ≤ high that can diverge only at its limits and at the breaks of its integrand."""
+    form = Form("Integrate.", pin(integrand), variable, pin(low), pin(high))
+    try:
+        return assemble(partial(lay_out_definite, form), domain, [])
+    except TooManyCases:
+        raise _too_many_cases() from None
+
+
+def _too_many_cases() -> SymriskError:
+    return SymriskError(
+        f"the formula would have more than {MOST_CASES} cases, one for each order of its levels and amounts; "
+        "give numbers for some of them"
+    )

@@ -1,0 +1,89 @@
+"""Where a sum of parts is finite, and what it is elsewhere. Only the tails decide, never the closed form."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sympy import And, Eq, Expr, Not, Or, Piecewise, S
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.factoring import rational_factors
+from symrisk.calculus.facts import Facts
+from symrisk.choquet.parts import End, Part
+from symrisk.results.step import Step
+
+
+class Finiteness(NamedTuple):
+    finite: Boolean | None
+    rises: Boolean
+    """Where some part is +∞."""
+    falls: Boolean
+    """Where some part is −∞."""
+    converges: tuple[Boolean | None, ...]
+    """For each part, leaving its weight aside."""
+    steps: tuple[Step, ...]
+
+
+def finiteness(parts: Sequence[Part], facts: Facts) -> Finiteness:
+    finite, rises, falls, converges, steps = [], [], [], list[Boolean | None](), []
+    for part in parts:
+        ends = part.ends(facts)
+        steps += [_step(end) for end in ends]
+        if any(end.converges is None or (end.sign is None and end.converges is not S.true) for end in ends):
+            converges.append(None)
+            continue
+        converges.append(facts.reduce(And(*(end.converges for end in ends))))
+        for end in ends:
+            if end.converges is not S.true:
+                safe = Or(end.converges, _vanishes_where(part.weight, facts))
+                finite.append(safe)
+                rises.append(And(Not(safe), _where_sign(end.sign, 1)))
+                falls.append(And(Not(safe), _where_sign(end.sign, -1)))
+    if not steps:
+        steps.append(Step("tails", "No unbounded tail has any weight, so the value is finite."))
+    whole = None if None in converges else facts.reduce(And(*finite))
+    return Finiteness(whole, Or(*rises), Or(*falls), tuple(converges), tuple(dict.fromkeys(steps)))
+
+
+def value_elsewhere(rises: Boolean, falls: Boolean, outside: Facts) -> Expr:
+    """+∞, −∞, or undefined where both occur; `outside` is where the sum is not finite."""
+    if outside.empty() or falls is S.false:
+        return S.Infinity
+    if rises is S.false:
+        return S.NegativeInfinity
+    both = outside.reduce(And(rises, falls))
+    if both is S.true:
+        return S.NaN
+    return Piecewise(
+        (S.NaN, both), (S.Infinity, outside.given(Not(both)).reduce(rises)), (S.NegativeInfinity, True)
+    )
+
+
+def _vanishes_where(weight: Expr, facts: Facts) -> Boolean:
+    number, factors = rational_factors(weight)
+    return Or(
+        number == 0, *(Eq(factor, 0) for factor, power in factors if power > 0 and not facts.nonzero(factor))
+    )
+
+
+def _where_sign(sign: Expr, wanted: int) -> Boolean:
+    if not isinstance(sign, Piecewise):
+        return S(sign == wanted)
+    found, earlier = [], []
+    for value, condition in sign.args:
+        found.append(And(_where_sign(value, wanted), condition, *map(Not, earlier)))
+        earlier.append(condition)
+    return Or(*found)
+
+
+def _step(end: End) -> Step:
+    if end.converges is None:
+        return Step(
+            "tails", f"The behaviour in the {end.place} could not be decided, so finiteness is not proved."
+        )
+    if end.converges in (S.true, S.false):
+        verb = "converges" if end.converges is S.true else "diverges"
+        return Step("tails", f"By the leading behaviour of its integrand, the {end.place} {verb} throughout.")
+    text = f"By the leading behaviour of its integrand, the {end.place} converges exactly where this holds."
+    return Step("tails", text, right=end.converges)

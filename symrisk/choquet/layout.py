@@ -1,0 +1,153 @@
+"""Lays a distortion over the pieces of a law, and lists the parts whose sum is the measure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, replace
+
+from sympy import Add, Expr, Piecewise, S, Symbol, oo
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.algebra import shortest
+from symrisk.calculus.factoring import factored
+from symrisk.calculus.facts import BRANCHING, Facts
+from symrisk.calculus.pieces import smooth_pieces
+from symrisk.calculus.tails import eventual_sign
+from symrisk.choquet.lookup import amount_in, at_most, piece_at
+from symrisk.choquet.parts import End, Known, Part
+from symrisk.choquet.shapes import Arc, Atom, Jump, Loss, Piece, Span
+from symrisk.choquet.split import split
+from symrisk.choquet.stretch import Stretch, value_of
+from symrisk.special import U, X, substitute
+
+
+def lay_out(g: Expr, loss: Loss, payoff: Expr, facts: Facts, values: Mapping[Symbol, Expr]) -> list[Part]:
+    """The parts of ∫ payoff(Q(1 − u)) dg(u), with `values` put in. It may fork."""
+    values = {**facts.equalities, **values}
+    pieces = [_with_values(piece, values) for piece in loss.pieces(facts)]
+    payoff = substitute(payoff, values)
+    divided = split(substitute(g, values), facts)
+    parts: list[Part] = [
+        _at_jump(jump, pieces, payoff, facts) for jump in divided.jumps if not facts.zero(jump.size)
+    ]
+    for arc in divided.arcs:
+        slope = arc.g.diff(U)
+        if slope.has(U) or not facts.zero(slope):
+            parts += [
+                part for piece in pieces for part in _on_arc(arc, piece, len(pieces) == 1, payoff, facts)
+            ]
+    return parts
+
+
+def over_atoms(g: Expr, loss: Loss, payoff: Expr, facts: Facts) -> list[Part] | None:
+    """The Choquet sum for a law of atoms alone. It needs no cases, because g keeps its own branches."""
+    pieces = loss.pieces(facts)
+    atoms = [piece for piece in pieces if isinstance(piece, Atom)]
+    if len(atoms) < len(pieces):
+        return None
+    paid = [substitute(payoff, {X: atom.value}) for atom in atoms]
+    rises = zip(atoms[1:], paid, paid[1:], strict=False)
+    return [
+        Known(
+            S.One,
+            paid[0] + Add(*((high - low) * _distorted(g, atom.top, facts) for atom, low, high in rises)),
+        )
+    ]
+
+
+def _distorted(g: Expr, probability: Expr, facts: Facts) -> Expr:
+    ends = [end for end in (S.Zero, S.One) if facts.zero(probability - end)]
+    return ends[0] if ends else substitute(g, {U: probability})
+
+
+def _with_values(piece: Piece, values: Mapping[Symbol, Expr]) -> Piece:
+    if not values or not isinstance(piece, (Span, Atom)):
+        return piece
+    old = {field.name: getattr(piece, field.name) for field in fields(piece)}
+    return replace(
+        piece, **{name: substitute(value, values) for name, value in old.items() if value is not None}
+    )
+
+
+def _at_jump(jump: Jump, pieces: Sequence[Piece], payoff: Expr, facts: Facts) -> Known:
+    piece = piece_at(pieces, jump.at, jump.lower_quantile, facts)
+    amount = amount_in(piece, jump.at, jump.lower_quantile, facts)
+    if amount.is_infinite or (isinstance(amount, Piecewise) and any(v.is_infinite for v, _ in amount.args)):
+        amount = facts.resolve(amount)
+    value = substitute(payoff, {X: amount})
+    if value.is_infinite:
+        return Known(
+            jump.size, value, (End("end of the support", S.false, S.One if value is oo else S.NegativeOne),)
+        )
+    if isinstance(piece, Span) and amount not in (piece.low, piece.high) and not payoff.has(*BRANCHING):
+        return Known(jump.size, value, curve=substitute(payoff, {X: piece.quantile}), tail=jump.at)
+    return Known(jump.size, value)
+
+
+def _on_arc(arc: Arc, piece: Piece, is_alone: bool, payoff: Expr, facts: Facts) -> Iterator[Part]:
+    if not isinstance(piece, (Span, Atom)):
+        conditions = zip(("lower tail", "upper tail"), piece.finite_if(arc, payoff, facts), strict=True)
+        ends = tuple(
+            _run_end(place, condition, payoff, facts)
+            for place, condition in conditions
+            if condition is not S.true
+        )
+        is_divergent = any(end.converges is S.false for end in ends)
+        yield Known(S.One, S.NaN if is_divergent else piece.weighed(arc, payoff, facts), ends)
+        return
+    for part, paid in _cut_by_payoff(piece, payoff, facts):
+        overlap = _overlap(arc, part, facts)
+        if overlap is None or paid == 0:
+            continue
+        if isinstance(part, Span) and paid.has(X):
+            weight, g = _weight_apart(arc.g)
+            curve = substitute(paid, {X: part.quantile})
+            yield Stretch(
+                weight, part, g, *overlap, paid, curve, is_alone and part is piece, payoff.has(*BRANCHING)
+            )
+        else:
+            low, high = (value_of(arc.g, end, facts) for end in overlap)
+            mass = S.NaN if low is None or high is None else high - low
+            yield Known(mass, substitute(paid, {X: part.value}) if isinstance(part, Atom) else paid)
+
+
+def _run_end(place: str, converges: Boolean | None, payoff: Expr, facts: Facts) -> End:
+    side = -1 if place == "upper tail" else 1
+    return End(place, converges, eventual_sign(payoff, X, -side * oo, side, facts))
+
+
+def _cut_by_payoff(piece: Span | Atom, payoff: Expr, facts: Facts) -> Iterator[tuple[Span | Atom, Expr]]:
+    if isinstance(piece, Atom) or not payoff.has(*BRANCHING):
+        yield piece, payoff
+        return
+    low, high = facts.resolve(piece.low), facts.resolve(piece.high)
+    for part in smooth_pieces(payoff, X, low, high, facts):
+        top = piece.top if part.low == low else substitute(piece.survival, {X: part.low})
+        bottom = piece.bottom if part.high == high else substitute(piece.survival, {X: part.high})
+        yield replace(piece, low=part.low, high=part.high, top=top, bottom=bottom), part.expr
+
+
+def _overlap(arc: Arc, piece: Span | Atom, facts: Facts) -> tuple[Expr, Expr] | None:
+    # Probabilities lie in [0, 1], which the facts need not be able to prove of a tangled one.
+    if arc.high != 1 and piece.bottom != 0 and at_most(arc.high, piece.bottom, facts):
+        return None
+    if (
+        arc.low != 0
+        and piece.top != 1
+        and (facts.zero(arc.low - piece.top) or not at_most(arc.low, piece.top, facts))
+    ):
+        return None
+    if facts.zero(piece.top - piece.bottom):
+        return None
+    starts_inside = arc.low != 0 and (piece.bottom == 0 or not at_most(arc.low, piece.bottom, facts))
+    ends_inside = arc.high != 1 and not facts.zero(arc.high - piece.top)
+    ends_inside = ends_inside and (piece.top == 1 or at_most(arc.high, piece.top, facts))
+    return arc.low if starts_inside else piece.bottom, arc.high if ends_inside else piece.top
+
+
+def _weight_apart(g: Expr) -> tuple[Expr, Expr]:
+    """A constant that may be zero, such as GlueVaR's h1, must not take part in the test of the tails."""
+    slope = g.diff(U)
+    if not slope.has(U):
+        return shortest(slope, factored(slope)), U
+    return g.as_independent(U, as_Add=True)[1].as_independent(U, as_Add=False)

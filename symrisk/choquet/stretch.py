@@ -1,0 +1,229 @@
+"""The integral of a payoff over the stretch where one span of a law meets one arc of a distortion."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Dummy, Eq, Expr, Function, Integral, LambertW, Ne, Or, Piecewise, S, oo
+
+from symrisk.calculus.algebra import QUANTILES, shortest
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.integration.ends import is_clean
+from symrisk.calculus.integration.problem import Problem
+from symrisk.calculus.integration.substitutions import changed_integral, quantile_change
+from symrisk.calculus.tails import eventual_sign, integrable, limit
+from symrisk.choquet.parts import End, Form
+from symrisk.choquet.shapes import Span
+from symrisk.special import Opaque, Root, U, X, betainv, gammainv, substitute, tinv
+
+_Z = Dummy("z", dummy_index=3, real=True)
+_UNIT = (S.Zero, S.One)
+_IMPLICIT = (Root, Integral, Opaque)
+_SLOW_QUANTILES = (tinv, gammainv, betainv)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """∫ payoff(Q(1 − u))·g′(u) du from `low` to `high`. The distortion there is `weight`·`g`."""
+
+    weight: Expr
+    span: Span
+    g: Expr
+    low: Expr
+    high: Expr
+    payoff: Expr
+    """In X."""
+    curve: Expr
+    """The payoff of the quantile, in U."""
+    is_alone: bool
+    """Whether the span is the whole law."""
+    is_cut: bool = False
+    """Whether the payoff is another expression on the rest of the law."""
+
+    @cached_property
+    def slope(self) -> Expr:
+        return self.g.diff(U)
+
+    @cached_property
+    def distorted_density(self) -> Expr:
+        density = -self.span.survival.diff(X) if self.span.density is None else self.span.density
+        return substitute(self.slope, {U: self.span.survival}) * density
+
+    def ends(self, facts: Facts) -> list[End]:
+        ends = [self._end("upper tail", self.low, facts), self._end("lower tail", 1 - self.high, facts)]
+        return [end for end in ends if end is not None]
+
+    def routes(self, facts: Facts) -> Iterator[Form]:
+        quantile = self.span.quantile
+        has_level = not _holds(quantile, U, _IMPLICIT)
+        has_amount = not _holds(self.span.survival, X, (Root, Opaque))
+        is_standard = self.is_alone and all(
+            q.args[0] in (U, 1 - U) for q in quantile.atoms(*QUANTILES) if q.has(U)
+        )
+        level_first = (
+            has_level and not quantile.has(LambertW) and (is_standard or not _holds(quantile, U, QUANTILES))
+        )
+        if level_first or (has_level and not has_amount):
+            yield self._over_levels()
+            return
+        if has_amount:
+            forms = [self._over_survival(facts), self._over_amounts(facts)]
+            is_elementary = not _holds(self.span.survival, X, _special_functions(self.span.survival))
+            yield from (form for form in (forms if is_elementary else forms[::-1]) if form is not None)
+        if has_level:
+            yield self._over_levels()
+
+    def exact(self, facts: Facts) -> Expr:
+        forms: list[Form | None] = []
+        is_explicit = not _holds(self.span.quantile, U, (*_IMPLICIT, LambertW))
+        if is_explicit:
+            forms += self._standardised(facts)
+        if not _holds(self.span.survival, X, (Root,)) and not (is_explicit and self.is_alone and forms):
+            forms.append(self._over_survival(facts) or (None if forms else self._over_amounts(facts)))
+        found = [form.tidied(facts) for form in forms if form is not None]
+        if _holds(self.span.quantile, U, (Opaque,)) or not found:
+            return self._over_levels().tidied(facts)
+        return shortest(*found) if self.is_alone else found[-1]
+
+    def definitions(self, facts: Facts) -> Iterator[Expr]:
+        is_slow = _holds(self.span.quantile, U, (*_IMPLICIT, *_SLOW_QUANTILES))
+        if is_slow and not _holds(self.span.survival, X, (Root, Opaque)):
+            yield self._over_amounts(facts).expr
+        yield self._over_levels().expr
+
+    def _over_levels(self) -> Form:
+        text = "Integrate the quantile against dg, over the probability of exceedance."
+        return Form(text, self.curve * self.slope, U, self.low, self.high, _UNIT)
+
+    def _over_amounts(self, facts: Facts) -> Form:
+        text = "Integrate the amount against the distorted density."
+        return Form(
+            text, self.payoff * self.distorted_density, X, *self._amounts(facts), self._support(facts)
+        )
+
+    def _over_survival(self, facts: Facts) -> Form | None:
+        """By parts, which needs a lowest amount and a payoff that is finite at both ends."""
+        start, end = self._amounts(facts)
+        slope = self.payoff.diff(X)
+        at_low, at_high = (value_of(self.g, point, facts) for point in (self.low, self.high))
+        if start.is_infinite or at_low is None or at_high is None or (end.is_infinite and slope.has(X)):
+            return None
+        distorted = substitute(self.g, {U: self.span.survival})
+        if end.is_infinite:
+            distorted, boundary = distorted - at_low, substitute(self.payoff, {X: start}) * (at_high - at_low)
+        else:
+            boundary = (
+                substitute(self.payoff, {X: start}) * at_high - substitute(self.payoff, {X: end}) * at_low
+            )
+        text = "Integrate the distorted survival function over the amount."
+        return (
+            Form(text, slope * distorted, X, start, end, self._support(facts), boundary)
+            if is_clean(boundary)
+            else None
+        )
+
+    def _standardised(self, facts: Facts) -> list[Form | None]:
+        """The integral over levels, in the standard variable of any quantile function that it holds."""
+        form = self._over_levels()
+        nodes = [q for q in form.integrand.atoms(*QUANTILES) if q.has(U)]
+        if not nodes:
+            return [form]
+        node = max(nodes, key=lambda q: (isinstance(q, _SLOW_QUANTILES), q.sort_key()))
+        problem = Problem(U, form.low, form.high, _UNIT, facts, lambda *_: None)
+        change = quantile_change(node, _Z, problem)
+        changed = change and changed_integral(form.integrand, change, problem)
+        if change is None or changed is None:
+            return [] if isinstance(node, _SLOW_QUANTILES) else [form]
+        integrand, new = changed
+        start, end, sign = (
+            (new.end, new.start, -1) if change.slope.could_extract_minus_sign() else (new.start, new.end, 1)
+        )
+        forms: list[Form | None] = [Form(form.text, sign * integrand, _Z, start, end, change.hull)]
+        if isinstance(node, (gammainv, betainv)) and sign < 0 and self.payoff.diff(X, 2) == 0:
+            payoff = substitute(self.curve, {node: X})
+            span = Span(start, end, self.high, self.low, substitute(change.back, {_Z: X}), node)
+            if not payoff.has(U) and (self.low, self.high, self.curve) == (*_UNIT, node):
+                forms.append(Stretch(S.One, span, self.g, *_UNIT, X, node, True)._over_survival(facts))
+        return forms
+
+    def _amounts(self, facts: Facts) -> tuple[Expr, Expr]:
+        span = self.span
+        start = (
+            facts.resolve(span.low) if self.high == span.top else substitute(span.quantile, {U: self.high})
+        )
+        end = (
+            facts.resolve(span.high) if self.low == span.bottom else substitute(span.quantile, {U: self.low})
+        )
+        return start, end
+
+    def _support(self, facts: Facts) -> tuple[Expr, Expr]:
+        return facts.resolve(self.span.low), facts.resolve(self.span.high)
+
+    def _end(self, place: str, gap: Expr, facts: Facts) -> End | None:
+        """`gap` is the probability between the stretch and that end of the law."""
+        is_upper = place == "upper tail"
+        amount = self.span.high if is_upper else self.span.low
+        is_linear = not self.payoff.diff(X).has(X)
+        if (is_linear and not amount.has(oo, -oo)) or facts.positive(gap):
+            return None
+        edge = S.true if facts.zero(gap) else Eq(gap, 0)
+        near = facts.given(edge)
+        if near.empty():
+            return None
+        converges, sign = None, None
+        for integrand, payoff, variable, point, side in self._tail_tests(is_upper, is_linear, near):
+            converges = integrable(substitute(integrand, near.equalities), variable, point, side, near)
+            if converges is not None:
+                if converges is not S.true:
+                    sign = (
+                        S(-side)
+                        if variable == X and self.payoff == X
+                        else S(side)
+                        if self.payoff == X
+                        else None
+                    )
+                    sign = eventual_sign(payoff, variable, point, side, near) if sign is None else sign
+                break
+        if converges is not None and edge is not S.true:
+            converges = Or(Ne(gap, 0), converges)
+        return End(place, converges, sign)
+
+    def _tail_tests(
+        self, is_upper: bool, is_linear: bool, facts: Facts
+    ) -> Iterator[tuple[Expr, Expr, Expr, Expr, int]]:
+        """Integrands that converge together at this end, each with the payoff in the same variable."""
+        side = 1 if is_upper else -1
+        over_levels = (self.curve * self.slope, self.curve, U, S.Zero if is_upper else S.One, side)
+        is_explicit = not _holds(self.span.quantile, U, (*_IMPLICIT, *_SLOW_QUANTILES, LambertW))
+        if is_explicit:
+            yield over_levels
+        amount = self.span.high if is_upper else self.span.low
+        if not amount.has(Piecewise):
+            limit_of_g = value_of(self.g, over_levels[3], facts)
+            if is_linear and limit_of_g is not None and (is_upper or not self.span.survival.has(Integral)):
+                yield substitute(self.g, {U: self.span.survival}) - limit_of_g, self.payoff, X, amount, -side
+            yield self.payoff * self.distorted_density, self.payoff, X, amount, -side
+        if not is_explicit:
+            yield over_levels
+
+
+def value_of(g: Expr, point: Expr, facts: Facts) -> Expr | None:
+    """An arc of a distortion at a point; at 0 or 1, its limit."""
+    value = substitute(g, {U: point})
+    if is_clean(value):
+        return value
+    if facts.zero(point) or facts.zero(point - 1):
+        return limit(g, U, *((S.Zero, 1) if facts.zero(point) else (S.One, -1)), facts)
+    return None
+
+
+def _holds(expr: Expr, variable: Expr, kinds: tuple[type, ...]) -> bool:
+    """Whether the variable is inside a node of one of these kinds."""
+    return bool(kinds) and any(variable in node.free_symbols for node in expr.atoms(*kinds))
+
+
+def _special_functions(expr: Expr) -> tuple[type, ...]:
+    kinds = {type(call) for call in expr.atoms(Function, Integral)}
+    return tuple(kind for kind in kinds if not kind.__module__.startswith("sympy.functions.elementary"))
