@@ -59,8 +59,7 @@ class _Page:
         label = r"\text{where } "
         room = self.width - latex_width(label)
         notes = [self.definition(part, room) for part in self.parts.used()]
-        if statement.glossary:
-            notes += [[meaning.latex] for meaning in meanings(statement.expressions)]
+        notes += [[meaning.latex] for meaning in meanings(statement.glossary)]
         for index, line in enumerate(_packed(notes, room)):
             rows.append((rf"\phantom{{{label.strip()}}} " if index else label) + line)
         if statement.domain != true:
@@ -80,6 +79,8 @@ class _Page:
         return lines
 
     def equation(self, left: str, cases: list[Case], width: float) -> list[str]:
+        if not cases:
+            return []
         lead = f"{left} = " if left else ""
         values = [r"+\infty" if case.value is oo else self.printer(case.value) for case in cases]
         if len(cases) == 1 and latex_width(lead + values[0]) <= width:

@@ -31,7 +31,8 @@ class Statement:
     domain: Boolean = true
     order: Sequence[Symbol] = ()
     remark: str = ""
-    glossary: bool = False
+    glossary: Sequence[Basic] = ()
+    """Expressions whose functions are to be defined for the reader."""
     decimal: str = ""
 
     @property

@@ -26,8 +26,7 @@ def text_lines(statement: Statement, width: int = WIDTH) -> list[str]:
     if statement.decimal:
         lines.append(f"{_INDENT}= {statement.decimal}")
     notes = [line for part in parts.used() for line in _definition(part, printer, width - 6)]
-    if statement.glossary:
-        notes += dict.fromkeys(meaning.text for meaning in meanings(statement.expressions) if meaning.text)
+    notes += dict.fromkeys(meaning.text for meaning in meanings(statement.glossary) if meaning.text)
     below = [("      " if index else "where ") + note for index, note in enumerate(notes)]
     domain = clauses(statement.domain, printer, WORDING, statement.order)
     closing = [f"for {', '.join(domain)}."] if statement.domain != true else []
@@ -37,8 +36,8 @@ def text_lines(statement: Statement, width: int = WIDTH) -> list[str]:
 
 def _cases(lead: str, cases: list[Case], printer: PrettyPrinter, width: int) -> list[str]:
     values = [{oo: "+∞", nan: "undefined"}.get(case.value) or printer(case.value) for case in cases]
-    if len(cases) == 1:
-        return broken_text(lead + values[0], width)
+    if len(cases) < 2:
+        return broken_text(lead + values[0], width) if cases else []
     if len(lead) > 12:
         return [lead.rstrip(), *(_INDENT + line for line in _cases("", cases, printer, width - len(_INDENT)))]
     width -= len(lead)

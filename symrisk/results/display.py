@@ -31,7 +31,7 @@ def statement_of(formula: Formula, remark: str = "") -> Statement:
         domain=formula.domain,
         order=tuple(formula.symbols.values()),
         remark=f"{UNDECIDED} {remark}".strip() if formula.finite_if is None else remark,
-        glossary=True,
+        glossary=[formula.expr, finite_if, formula.domain],
     )
 
 

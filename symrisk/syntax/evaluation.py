@@ -84,7 +84,9 @@ class _Evaluation:
             raise sizes.too_large(node.text)
         if value.has(sympy.zoo) or (value is sympy.nan and node.kind != "prefix"):
             raise SymriskError(f"{quoted(node.text)} is undefined; look for a division by zero")
-        if value.has(sympy.I) or (value.is_Pow and value.is_number and value.is_extended_real is False):
+        if value.has(sympy.I) or (
+            node.kind == "power" and value.is_number and value.is_extended_real is False
+        ):
             raise SymriskError(f"{quoted(node.text)} is not a real number; check its signs")
 
     def spend(self, digits: float, node: Node) -> None:
@@ -205,10 +207,14 @@ class _Evaluation:
     def apply(self, function: Callable[..., Any], arguments: list[Any], node: Node) -> Any:
         if not all(isinstance(argument, Expr) for argument in arguments):
             return _apply_to_formulas(function, arguments)
+        if len(arguments) not in getattr(function, "nargs", [len(arguments)]):
+            raise TypeError
+        if sizes.is_astronomical(function, arguments):
+            raise sizes.too_large(node.text)
         if function is sympy.Pow:
             self.spend(sizes.digits_of_power(*arguments), node)
-        else:
-            self.spend(sizes.digits_of_call(function, arguments), node)
+            if arguments[0].is_Rational and arguments[1].is_Integer:
+                return function(*arguments)
         return build(function, *arguments)
 
 

@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 
-from sympy import Add, Basic, Expr, Integral, Mul, Rational, Sum, exp, log
+from sympy import Add, Basic, Expr, Integral, Mul, Pow, Rational, Sum, cosh, exp, factorial, gamma, log, sinh
 
 from symrisk.errors import SymriskError
 from symrisk.syntax.tokens import quoted
@@ -11,6 +11,9 @@ from symrisk.syntax.tokens import quoted
 # Python refuses to print integers of more than 4,300 digits.
 MAX_DIGITS = 4_000
 MAX_TOTAL_DIGITS = 50_000
+# A number that is never written out, such as Γ(10⁶), may be far longer.
+_MAX_MAGNITUDE = 2 * 10**7
+_EXPONENTIAL = (exp, sinh, cosh, gamma, factorial)
 
 
 def too_large(text: str) -> SymriskError:
@@ -38,22 +41,25 @@ def digits_in(value: Basic) -> float:
 
 
 def digits_of_power(base: Expr, exponent: Expr) -> float:
-    """About how many digits the numeric factor of a power would have, before or after the point."""
-    factor = base.as_independent(*base.free_symbols, as_Add=False)[0] if base.free_symbols else base
-    if not exponent.is_number or factor in (0, 1, -1) or not (factor.is_finite and exponent.is_finite):
+    """About how many digits the exact coefficient of a power would have."""
+    coefficient = base.as_coeff_Mul()[0]
+    if not (exponent.is_Rational and coefficient.is_Rational) or abs(coefficient) in (0, 1):
         return 0.0
-    return _size(_size_in_digits(factor) * _estimate(exponent))
+    return digits_in(coefficient) * _size(abs(exponent))
 
 
-def digits_of_call(function: object, arguments: list[Expr]) -> float:
-    """Like `digits_of_power` for exp(n*log(b)), which SymPy turns into a power, and for huge arguments."""
-    digits = [float(_size_in_digits(argument)) for argument in arguments if _estimate(argument) > 1]
-    if function is exp and len(arguments) == 1:
-        for term in Add.make_args(arguments[0]):
-            digits += [digits_of_power(inner.args[0], term / inner) for inner in term.atoms(log)]
-            if term.is_number and term.is_positive:
-                digits.append(_size(_estimate(term)) / math.log(10))
-    return max(digits, default=0.0)
+def is_astronomical(function: object, arguments: list[Expr]) -> bool:
+    """Whether a function of numbers would be too large to work with, even in floating point."""
+    if function is Pow:
+        base, exponent = arguments
+        factor = base.as_independent(*base.free_symbols, as_Add=False)[0] if base.free_symbols else base
+        return exponent.is_number and _size(_size_in_digits(factor) * _estimate(exponent)) > _MAX_MAGNITUDE
+    if function in _EXPONENTIAL and arguments:
+        # exp(x + n*log(9)) holds the power 9^n.
+        terms = [term for term in Add.make_args(arguments[0]) if term.is_number]
+        return any(_estimate(t) > _MAX_MAGNITUDE and (function is not exp or t.is_positive) for t in terms)
+    large = [argument for argument in arguments if function is not log and _estimate(argument) > 1]
+    return any(_size_in_digits(argument) > MAX_DIGITS for argument in large)
 
 
 def _estimate(value: Expr) -> Expr:
