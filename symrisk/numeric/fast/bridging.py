@@ -1,4 +1,4 @@
-"""Near a removable singularity a formula cancels, but its value is smooth: interpolate across from both sides."""
+"""Near a removable singularity a formula cancels but its value is smooth, so we interpolate across it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Keeps the labels of pandas and xarray inputs, and the laziness of Dask's. None of them is imported unasked."""
+"""Keeps the labels of pandas and xarray inputs, and the laziness of Dask's."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def _xarray(compute: Compute, values: Mapping[str, Any], held: Mapping[str, Any]
         aligned = xarray.align(*held.values(), join="exact", copy=False)
     except ValueError:
         raise SymriskError(
-            f"the coordinates of {' and '.join(held)} differ; align them first with xarray.align"
+            f"the coordinates of {' and '.join(held)} differ; use xarray.align first"
         ) from None
 
     def on_data(*arrays: Any) -> Any:

@@ -65,9 +65,9 @@ class Repair:
         branches = [pair.expr for pair in self.expr.args] if self.expr.is_Piecewise else [self.expr]
         for symbol in parameters_of(self.expr):
             shifts = all(symbol in Add.make_args(b) or -symbol in Add.make_args(b) for b in branches)
-            if shifts and all(b.count(symbol) == 1 for b in branches):
-                if not (self.facts.nonnegative(symbol) or self.facts.nonpositive(symbol)):
-                    return symbol
+            shifts = shifts and all(branch.count(symbol) == 1 for branch in branches)
+            if shifts and not (self.facts.nonnegative(symbol) or self.facts.nonpositive(symbol)):
+                return symbol
         return None
 
     def lacking(self, number: Number, values: Values, tolerance: float) -> Floats:

@@ -71,11 +71,13 @@ class Run:
         messages = []
         if self.overflowed:
             messages.append(
-                f"the value{self._places(self.overflowed)} is finite but too large for float64, so it is given as infinite; use evalf"
+                f"the value{self._places(self.overflowed)} is finite but too large for float64, "
+                "so it is given as infinite; use evalf"
             )
         if self.doubtful:
             messages.append(
-                f"the value{self._places(self.doubtful)} could not be computed to {TOLERANCE:g}, and may be wrong or NaN; check it with evalf"
+                f"the value{self._places(self.doubtful)} could not be computed to {TOLERANCE:g}, "
+                "and may be wrong or NaN; check it with evalf"
             )
         return messages
 
@@ -204,5 +206,6 @@ def _broadcast_shape(values: Mapping[Symbol, Floats]) -> tuple[int, ...]:
     except ValueError:
         shapes = ", ".join(f"{symbol.name} {x.shape}" for symbol, x in values.items() if x.ndim)
         raise SymriskError(
-            f"the shapes do not broadcast together: {shapes}; give equal lengths, or add an axis with [:, None] for a grid"
+            f"the shapes do not broadcast together: {shapes}; "
+            "give equal lengths, or add an axis with [:, None] for a grid"
         ) from None

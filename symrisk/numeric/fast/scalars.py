@@ -1,4 +1,4 @@
-"""A straight-line Python function for a call on plain numbers, where NumPy's overhead would be most of the time.
+"""Straight-line Python for a call on plain numbers, where NumPy's overhead would be most of the time.
 
 It keeps the same running error bound as the arrays do. At the least doubt it returns None and leaves the
 point to them. Its source holds only generated names, never a user's text.
@@ -51,8 +51,8 @@ def scalar_function(
         writer.write(expr, symbols, guards)
     except _Unsupported:
         return lambda values: None
-    body = "\n".join(writer.lines)
-    source = f"def quick(values):\n try:\n{body}\n except (ArithmeticError, KeyError, TypeError, ValueError):\n  return None"
+    ending = [" except (ArithmeticError, KeyError, TypeError, ValueError):", "  return None"]
+    source = "\n".join(["def quick(values):", " try:", *writer.lines, *ending])
     exec(source, writer.names)  # noqa: S102
     return np.errstate(all="ignore")(writer.names["quick"]) if writer.uses_numpy else writer.names["quick"]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,9 @@ ROUNDING = 2.0**-53
 
 TINY = 1e-290
 """Below this a library's intermediate results underflow."""
+
+
+_minimum, _maximum = np.minimum.reduce, np.maximum.reduce
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,21 @@ class Routine:
     """Whether f(x) is x to all digits for tiny x."""
 
 
+def least(x: Floats) -> float:
+    """NaN if there is any."""
+    return x if isinstance(x, float) else _minimum(x, None)
+
+
+def greatest(x: Floats) -> float:
+    """NaN if there is any."""
+    return x if isinstance(x, float) else _maximum(x, None)
+
+
+def smaller(x: Floats, y: Floats) -> Floats:
+    """`np.minimum`, but quick on plain floats."""
+    return min(x, y) if type(x) is type(y) is float else np.minimum(x, y)
+
+
 def where_tested(inside: Floats, error: Floats) -> Floats:
     """The error inside the tested range, and infinity outside it."""
     if inside is True or (inside is not False and inside.all()):
@@ -44,4 +63,4 @@ def where_tested(inside: Floats, error: Floats) -> Floats:
 
 def log_size(value: Floats) -> Floats:
     """1 + |ln|value||. What is computed as an exponential loses about this many roundings."""
-    return 1 + np.abs(np.log(np.abs(value) + 1e-320))
+    return 1 + abs((math.log if isinstance(value, float) else np.log)(abs(value) + 1e-320))

@@ -6,17 +6,13 @@ import numpy as np
 from scipy import special
 
 from symrisk.special.float64.gammas import log_gamma_ratio
-from symrisk.special.float64.routine import Floats
+from symrisk.special.float64.routine import Floats, greatest
 
 _FAR = 15
 
 
 def log_density(x: Floats, nu: Floats) -> Floats:
-    ratio = np.abs(x) / np.sqrt(nu)
-    spread = np.log1p(ratio * ratio)
-    if np.max(ratio) > 1e100:
-        spread = np.where(ratio > 1e100, 2 * np.log(ratio), spread)
-    return _log_peak(nu) - (nu + 1) / 2 * spread
+    return _log_peak(nu) - (nu + 1) / 2 * np.log1p(x * x / nu)
 
 
 def density(x: Floats, nu: Floats) -> Floats:
@@ -31,8 +27,8 @@ def quantile(p: Floats, nu: Floats) -> Floats:
     value = special.stdtrit(nu, p)
     offset = p - 0.5
     # Near the median SciPy's error is absolute, and at the ends it has no sign.
-    awkward = (np.abs(offset) < 0.01) | (p == 0) | (p == 1)
-    if not np.any(awkward):
+    awkward = (abs(offset) < 0.01) | (p == 0) | (p == 1)
+    if awkward is False or not np.any(awkward):
         return value
     value, offset, nu, awkward = map(np.array, np.broadcast_arrays(value, offset, nu, awkward))
     offset, nu = offset[awkward], nu[awkward]
@@ -76,6 +72,6 @@ def _log_tail(log_x: Floats, nu: Floats) -> tuple[Floats, Floats]:
 
 def _log_peak(nu: Floats) -> Floats:
     half = nu / 2
-    if np.max(nu) < 60:
+    if greatest(nu) < 60:
         return special.gammaln(half + 0.5) - special.gammaln(half) - 0.5 * np.log(np.pi * nu)
     return log_gamma_ratio(half, 0.5) - 0.5 * np.log(np.pi * nu)

@@ -8,7 +8,16 @@ import numpy as np
 from scipy import special
 
 from symrisk.special.float64 import gammas, incomplete, student
-from symrisk.special.float64.routine import ROUNDING, TINY, Floats, Routine, log_size, where_tested
+from symrisk.special.float64.routine import (
+    ROUNDING,
+    TINY,
+    Floats,
+    Routine,
+    least,
+    log_size,
+    smaller,
+    where_tested,
+)
 
 _ELEMENTARY = 4 * ROUNDING
 
@@ -24,28 +33,30 @@ def _in_range(error: float) -> Callable[..., Floats]:
 
 
 def _normal_error(value: Floats, z: Floats) -> Floats:
-    if np.min(z) > -3:
-        return 16 * ROUNDING
-    return where_tested(z > -36, ROUNDING * (6 + 2 * np.minimum(z, 0) ** 2))
+    lowest = least(z)
+    if lowest > -5:
+        return ROUNDING * (8 + 2 * min(lowest, 0) ** 2)
+    return where_tested(z > -36, ROUNDING * (8 + 2 * smaller(z, 0.0) ** 2))
 
 
 def _normal_condition(value: Floats, z: Floats) -> Floats:
     """|z|·φ(z)/Φ(z) is under 0.3 for positive z, and under z² + 1 for negative z."""
-    return 1 + np.minimum(z, 0) ** 2
+    lowest = least(z)
+    return 1 + min(lowest, 0) ** 2 if lowest > -5 else 1 + smaller(z, 0.0) ** 2
 
 
 def _normal_quantile_condition(z: Floats, p: Floats) -> Floats:
     """p/(|z|·φ(z)), by Mills' ratio."""
-    return 1.3 * p / (np.minimum(p, 1 - p) * abs(z) * (0.8 + abs(z)) / 1.3 + 1e-300)
+    return 1.7 * p / (smaller(p, 1 - p) * abs(z) * (1 + abs(z)) + 1e-300)
 
 
 def _student_quantile_condition(x: Floats, p: Floats, nu: Floats) -> Floats:
-    return _normal_quantile_condition(np.minimum(abs(x), 1.0), p) * (1 + 1 / nu)
+    return _normal_quantile_condition(smaller(abs(x), 1.0), p) * (2 + 2 / nu)
 
 
 def _student_quantile_error(x: Floats, p: Floats, nu: Floats) -> Floats:
     tested = ((p > 1e-50) & (abs(x) < 1e100)) | (p == 0) | (p == 1)
-    return where_tested(tested, ROUNDING * (24 + 8 / nu + 0.3 / np.maximum(abs(p - 0.5), 0.01)))
+    return where_tested(tested, ROUNDING * (20 + 8 / nu + 1 / (abs(p - 0.5) + 0.01)))
 
 
 def _student_error(value: Floats, x: Floats, nu: Floats) -> Floats:
@@ -54,7 +65,7 @@ def _student_error(value: Floats, x: Floats, nu: Floats) -> Floats:
 
 def _student_density_error(value: Floats, x: Floats, nu: Floats) -> Floats:
     # Below 60 degrees of freedom the peak is a difference of two log-gammas.
-    return where_tested(value > TINY, ROUNDING * (4 * log_size(value) + 8 + np.where(nu < 60, 5 * nu, 0)))
+    return where_tested(value > TINY, ROUNDING * (4 * log_size(value) + 8 + (nu < 60) * 5 * nu))
 
 
 def _gamma_error(value: Floats, x: Floats) -> Floats:

@@ -9,12 +9,13 @@ from sympy import Symbol
 
 from symrisk.numeric.fast.machine.nodes import Frame, Node, improved
 from symrisk.numeric.fast.machine.numbers import Number, clamped, linear_error, select
-from symrisk.special.float64.routine import ROUNDING, Floats, Routine
+from symrisk.special.float64.routine import ROUNDING, Floats, Routine, greatest
 
 Definition = Callable[[], tuple[Sequence[Symbol], Node] | None]
 
 # A routine whose own error is beyond this hands the element on.
 _OWN_ERROR = 2e-12
+_FIRST_ORDER = 1e-3
 
 
 class Call(Node):
@@ -31,7 +32,7 @@ class Call(Node):
         value = routine.value(*values)
         own = routine.error(value, *values) if callable(routine.error) else routine.error
         result = Number(value, own + _inherited(routine, value, plain))
-        if all(mask is None for mask in moved) and np.max(own, initial=0.0) < _OWN_ERROR:
+        if all(mask is None for mask in moved) and greatest(own) < _OWN_ERROR:
             return result
         open_ = ~(np.asarray(own) < _OWN_ERROR)
         for place, mask in enumerate(moved):
@@ -82,16 +83,29 @@ def _inherited(routine: Routine, value: Floats, arguments: Sequence[Number]) -> 
             continue
         condition = routine.conditions[place] if place < len(routine.conditions) else None
         if condition is None:
-            step = np.maximum(linear_error(argument.error), 4 * ROUNDING)
-            nudged = routine.value(*values[:place], values[place] * (1 - step), *values[place + 1 :])
-            part = np.where(nudged == value, 0.0, np.abs(nudged / value - 1) * (argument.error / step))[()]
+            part = _measured(routine, value, values, place, argument.error)
         else:
             part = argument.error * (condition(value, *values) if callable(condition) else condition)
-        if not np.max(part, initial=0.0) < np.inf:
+            if not greatest(argument.error) < _FIRST_ORDER:
+                measured = _measured(routine, value, values, place, argument.error)
+                part = np.where(argument.error < _FIRST_ORDER, part, measured)[()]
+        if not greatest(part) < np.inf:
             certain = (values[place] == 0) | np.isinf(values[place]) | (argument.error == 0)
             part = np.where(certain & (argument.error < 1), 0.0, np.where(np.isnan(part), np.inf, part))[()]
         total = total + part
     return total
+
+
+def _measured(routine: Routine, value: Floats, values: list[Floats], place: int, error: Floats) -> Floats:
+    """The relative change when one argument moves by its error."""
+    step = np.maximum(error, 4 * ROUNDING)
+
+    def change(factor: Floats) -> Floats:
+        moved = routine.value(*values[:place], values[place] * factor, *values[place + 1 :])
+        return np.where(moved == value, 0.0, np.abs(moved / value - 1) * (error / step))[()]
+
+    inward = change(1 - step)
+    return inward if greatest(error) < _FIRST_ORDER else np.fmax(inward, change(1 + step))
 
 
 def _unmoved_by(routine: Routine, value: Floats, values: list[Floats], place: int) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from sympy import Symbol
 
 from symrisk.numeric.fast.machine.numbers import ONE, UNKNOWN, Number, add, divide, multiply
-from symrisk.special.float64.routine import Floats
+from symrisk.special.float64.routine import Floats, greatest
 
 # Beyond this error the other form of an `Either` is worth computing.
 _GOOD = 5e-14
@@ -167,7 +167,7 @@ class Best(Node):
     def evaluate(self, frame: Frame) -> Number:
         result = frame[self.children[0]]
         for other in self.children[1:]:
-            if np.max(result.error, initial=0.0) < _GOOD and not np.isnan(result.value).any():
+            if greatest(result.error) < _GOOD and not math.isnan(greatest(result.value)):
                 break
             shape = frame.shape(self)
             poor = np.broadcast_to(result.short_of(_GOOD), shape)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from symrisk.special.float64.routine import ROUNDING, Floats
+from symrisk.special.float64.routine import ROUNDING, Floats, greatest, least
 
 _SMALLEST, _LARGEST = 2.3e-308, 1.7e308
 _LOG_RANGE = 600
@@ -235,15 +235,9 @@ def with_spread(value: Floats, spread: Floats) -> Number:
 
 
 def _same_sign(x: Floats, y: Floats) -> bool:
-    if not isinstance(x, float):
-        x, y = y, x
-    if isinstance(x, float) and isinstance(y, float):
-        return x * y >= 0
-    if not y.size or not np.size(x):
-        return True
-    if y.flat[0] >= 0:
-        return bool((x if isinstance(x, float) else x.min()) >= 0 and y.min() >= 0)
-    return bool((x if isinstance(x, float) else x.max()) <= 0 and y.max() <= 0)
+    if (y if isinstance(y, float) else y.flat[0]) >= 0:
+        return bool(least(x) >= 0 and least(y) >= 0)
+    return bool(greatest(x) <= 0 and greatest(y) <= 0)
 
 
 def exponential(x: Number) -> Number:
@@ -255,7 +249,7 @@ def exponential(x: Number) -> Number:
 def _magnified(exponent: Floats, error: Floats) -> Floats:
     """The absolute error of an exponent. An infinite one is exact."""
     size = np.abs(exponent)
-    largest = size if isinstance(size, float) else size.max(initial=0.0)
+    largest = greatest(size)
     if isinstance(error, float) and largest * error < 32 * ROUNDING:
         return largest * error
     return size * error if largest < np.inf else np.where(size == np.inf, 0.0, size * error)[()]
@@ -271,7 +265,7 @@ def logarithm(x: Number) -> Number:
 def power(base: Number, exponent: Number) -> Number:
     y, _ = clamped(exponent)
     sign, size = ONE.value, base.log_size()
-    if not np.min(base.value, initial=1.0) > 0:
+    if not least(base.value) > 0:
         sign = np.power(np.sign(base.value), y.value)
         size = np.where(base.value == 0, 0.0, size)[()]
     shift = y.value * size

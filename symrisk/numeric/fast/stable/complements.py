@@ -1,4 +1,4 @@
-"""Probabilities near 1 have no digits left for their distance from 1. These rules compute the distance itself."""
+"""Probabilities near 1 have no digits left for their distance from 1. These rules compute it."""
 
 from __future__ import annotations
 

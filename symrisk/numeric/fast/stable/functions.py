@@ -84,7 +84,7 @@ class betainv_upper(StableFunction):
 
 
 class Either(StableFunction):
-    """Two equal forms that are accurate in different places. The second serves where the first loses digits."""
+    """Two equal forms that are accurate in different places. The second serves where the first fails."""
 
     @classmethod
     def eval(cls, first: Expr, second: Expr) -> Expr | None:
