@@ -2,5 +2,6 @@
 
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
+from symrisk.results.verdict import Counterexample, Verdict, Verdicts
 
-__all__ = ["Formula", "Step"]
+__all__ = ["Counterexample", "Formula", "Step", "Verdict", "Verdicts"]
