@@ -1,6 +1,9 @@
 """Loss laws: catalogued, typed and composed."""
 
 from symrisk.laws.ambiguous import Burr, Pareto
+from symrisk.laws.atoms.counts import Binomial, Geometric, NegativeBinomial, Poisson
+from symrisk.laws.atoms.tables import Discrete, Empirical
+from symrisk.laws.composition.mixtures import Mixture, Spliced
 from symrisk.laws.families.bounded import (
     Beta,
     GeneralisedBeta,
@@ -89,6 +92,7 @@ __all__ = [
     "BenktanderII",
     "Beta",
     "BetaPrime",
+    "Binomial",
     "BirnbaumSaunders",
     "BoundedPareto",
     "Burr",
@@ -98,6 +102,8 @@ __all__ = [
     "ChiSquared",
     "Dagum",
     "Davies",
+    "Discrete",
+    "Empirical",
     "Exponential",
     "ExponentiatedExponential",
     "ExponentiatedWeibull",
@@ -108,6 +114,7 @@ __all__ = [
     "Gamma",
     "GeneralisedBeta",
     "GeneralisedError",
+    "Geometric",
     "Gompertz",
     "Gumbel",
     "HalfLogistic",
@@ -134,7 +141,9 @@ __all__ = [
     "Lognormal",
     "Lomax",
     "Metalog",
+    "Mixture",
     "Nakagami",
+    "NegativeBinomial",
     "Normal",
     "Paralogistic",
     "Pareto",
@@ -142,10 +151,12 @@ __all__ = [
     "ParetoII",
     "ParetoIII",
     "ParetoIV",
+    "Poisson",
     "PowerFunction",
     "Rayleigh",
     "SkewNormal",
     "SkewedT",
+    "Spliced",
     "StudentT",
     "TransformedGamma",
     "Triangular",

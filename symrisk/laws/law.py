@@ -155,7 +155,7 @@ class Law(Parametrised):
 
     def transform(self, expr: Any, where: Any = None, *, var: Any = None) -> Law:
         """The law of a monotone function of the loss, given in x."""
-        from symrisk.laws.composition.maps import Transformed
+        from symrisk.laws.composition.transforms import Transformed
 
         return Transformed(self, expr, where, var)
 

@@ -28,9 +28,20 @@ from symrisk.measures.distortions.smooth import (
     TwoFactorWang,
     Wang,
 )
+from symrisk.measures.exceedance import CTE, MeanExcess, StopLossPremium
 from symrisk.measures.measure import Measure
+from symrisk.measures.moments import Moment, MomentGeneratingFunction, Skewness, StandardDeviation, Variance
+from symrisk.measures.premiums import (
+    EsscherPremium,
+    ExpectedValuePremium,
+    ExponentialPremium,
+    StandardDeviationPremium,
+    VariancePremium,
+)
+from symrisk.measures.utility import UtilityPremium
 
 __all__ = [
+    "CTE",
     "PH",
     "BetaDistortion",
     "BiTVaR",
@@ -40,6 +51,9 @@ __all__ = [
     "ConstantCostOfCapital",
     "Distortion",
     "DualPower",
+    "EsscherPremium",
+    "ExpectedValuePremium",
+    "ExponentialPremium",
     "ExponentialSpectral",
     "Gini",
     "GlueVaR",
@@ -49,18 +63,28 @@ __all__ = [
     "MaxLoss",
     "MaxMinVar",
     "Mean",
+    "MeanExcess",
     "Measure",
     "MinMaxVar",
+    "Moment",
+    "MomentGeneratingFunction",
     "PowerDistortion",
     "Prelec",
     "ProportionalOdds",
     "RVaR",
+    "Skewness",
+    "StandardDeviation",
+    "StandardDeviationPremium",
+    "StopLossPremium",
     "StudentWang",
     "TVaR",
     "TailDistortion",
     "Tsallis",
     "TwoFactorWang",
+    "UtilityPremium",
     "VaR",
+    "Variance",
+    "VariancePremium",
     "Wang",
     "WeightedTVaR",
 ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from sympy import And, Basic, Expr, Symbol, true
 from sympy.logic.boolalg import Boolean
@@ -13,6 +13,8 @@ from symrisk.parameters.parametrised import Parametrised, _read
 from symrisk.parameters.spelling import spell
 from symrisk.special.numbers import parameters_of, substitute
 from symrisk.special.variables import U, X
+
+Part = TypeVar("Part", bound=Parametrised)
 
 
 class Compound(Parametrised):
@@ -73,6 +75,21 @@ def read_arguments(**arguments: Any) -> dict[str, Any]:
     """Keywords for `_hold`: each argument as an expression, and a symbol of its name if it is None."""
     values = {name: Symbol(name) if raw is None else _read(name, raw) for name, raw in arguments.items()}
     return {"unnamed": [values[name] for name, raw in arguments.items() if raw is None], **values}
+
+
+def apart(part: Part, others: Iterable[Symbol], suffix: str) -> Part:
+    """The same object, with the suffix on each omitted parameter that has the name of one of `others`."""
+    clashing = {symbol.name for symbol in others}
+    taken = clashing | {symbol.name for symbol in part.symbols}
+    renaming = {}
+    for symbol in part.symbols:
+        if symbol in part.omitted and symbol.name in clashing:
+            name = symbol.name + suffix
+            while name in taken:
+                name += suffix
+            taken.add(name)
+            renaming[symbol] = Symbol(name)
+    return part.substituted(renaming) if renaming else part
 
 
 def read_list(name: str, items: Any) -> tuple[Expr, ...]:

@@ -1,0 +1,1 @@
+"""Laws with too many atoms to list one by one: counts, and tables held in arrays."""

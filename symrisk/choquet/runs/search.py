@@ -1,0 +1,64 @@
+"""Finding the atom at which a falling sequence reaches a mark."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from sympy import Expr, Integer, Lambda, Piecewise, oo
+
+from symrisk.choquet.runs.source import K
+from symrisk.special import IntegerRoot
+from symrisk.special.entry import Entry
+from symrisk.special.multiprecision.zeros import least_integer
+from symrisk.special.numbers import parameters_of, pin, release, substitute
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+def least_number(gap: Expr, first: Expr, last: Expr, strict: bool) -> Expr:
+    """The least K from `first` on at which the falling `gap` is ≤ 0 (< 0 if strict), or else `last`."""
+    from symrisk.numeric.precise import holds
+
+    low, high = release(first), release(last)
+    if parameters_of(gap) != [K] or not low.is_Integer or not (high.is_Integer or high == oo):
+        return IntegerRoot(Lambda(K, Piecewise((-1, gap < 0), (1, True)) if strict else gap), first, last)
+    exact = release(gap)
+    condition = exact < 0 if strict else exact <= 0
+
+    def reached(k: int) -> bool:
+        if exact.has(Entry) and (value := substitute(exact, {K: k})).is_Rational:
+            return bool(value < 0 if strict else value <= 0)
+        return holds(condition, {K: Integer(k)})
+
+    return pin(Integer(least_integer(reached, int(low), None if high == oo else int(high))))
+
+
+def numbers_reaching(
+    falling: Callable[[NDArray[np.float64]], NDArray[np.float64]],
+    marks: NDArray[np.float64],
+    first: Expr,
+    last: Expr,
+) -> NDArray[np.float64]:
+    """For each mark, the least number from `first` to `last` at which the function is no more than it."""
+    import numpy as np
+
+    def number_for(mark: float) -> int:
+        high = release(last)
+        return least_integer(
+            lambda k: bool(falling(np.array([float(k)]))[0] <= mark),
+            int(release(first)),
+            None if high == oo else int(high),
+        )
+
+    low, high = number_for(marks.max()), number_for(marks.min())
+    if high - low <= len(marks):
+        return low + np.searchsorted(-falling(np.arange(low, high, dtype=float)), -marks).astype(float)
+    below, above = np.full(marks.shape, low - 1.0), np.full(marks.shape, float(high))
+    for _ in range((high - low).bit_length()):
+        middle = np.ceil((below + above) / 2)
+        reached = (middle == high) | (falling(middle) <= marks)
+        below, above = np.where(reached, below, middle), np.where(reached, middle, above)
+    return above

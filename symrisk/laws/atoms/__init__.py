@@ -1,0 +1,1 @@
+"""Laws made of atoms: listed values, samples and claim counts."""

@@ -1,0 +1,68 @@
+"""Claim counts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sympy import S
+
+from symrisk.calculus.facts import Facts
+from symrisk.choquet.runs.counts import BinomialCounts, Counts, NegativeBinomialCounts, PoissonCounts
+from symrisk.choquet.runs.run import Lattice
+from symrisk.choquet.shapes import Atom, Piece
+from symrisk.laws.law import Elsewhere, Law
+from symrisk.parameters import Alternative, Parameter, Range, integer, level, positive
+from symrisk.special.numbers import pin
+
+
+def _whole(counts: Counts) -> list[Piece]:
+    return [Lattice(counts, S.Zero, counts.last)]
+
+
+class Poisson(Law):
+    """P(N = k) = exp(−lam)·lam^k/k! for k = 0, 1, 2, …"""
+
+    lam = Parameter(positive)
+    elsewhere = Elsewhere("poisson(lam)", "pois(lambda = lam)", "Poisson, λ = lam")
+
+    def pieces(self, facts: Facts) -> Sequence[Piece]:
+        return _whole(PoissonCounts(pin(self.lam)))
+
+
+class Binomial(Law):
+    """The number of successes in n trials, each with probability p."""
+
+    n = Parameter(integer)
+    p = Parameter(Range(0, 1, closed_for_numbers="both"))
+    elsewhere = Elsewhere("binom(n, p)", "binom(size = n, prob = p)", "binomial, m = n, q = p")
+
+    def pieces(self, facts: Facts) -> Sequence[Piece]:
+        if self.p in (0, 1):
+            return [Atom(pin(self.n * self.p), S.One, S.Zero)]
+        return _whole(BinomialCounts(pin(self.n), pin(self.p)))
+
+
+class NegativeBinomial(Law):
+    """The number of failures before the r-th success, where each trial succeeds with probability p."""
+
+    r = Parameter(positive, keyword_only=True)
+    p = Parameter(level, keyword_only=True)
+    alternatives = (
+        Alternative({"beta": positive}, p=lambda beta: 1 / (1 + beta)),
+        Alternative({"mean": positive}, p=lambda r, mean: r / (r + mean)),
+    )
+    elsewhere = Elsewhere("nbinom(r, p)", "nbinom(size = r, prob = p)", "negative binomial, β = (1 − p)/p")
+
+    def pieces(self, facts: Facts) -> Sequence[Piece]:
+        return _whole(NegativeBinomialCounts(pin(self.r), pin((1 - self.p).together())))
+
+
+class Geometric(Law):
+    """P(N = k) = p·(1 − p)^k for k = 0, 1, 2, …: the number of failures before the first success."""
+
+    p = Parameter(level, keyword_only=True)
+    alternatives = (Alternative({"beta": positive}, p=lambda beta: 1 / (1 + beta)),)
+    elsewhere = Elsewhere("geom(p, loc=-1)", "geom(prob = p)", "geometric, β = (1 − p)/p")
+
+    def pieces(self, facts: Facts) -> Sequence[Piece]:
+        return _whole(NegativeBinomialCounts(S.One, pin((1 - self.p).together())))

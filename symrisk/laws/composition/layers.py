@@ -1,0 +1,56 @@
+"""The payment per loss under a deductible and a limit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from sympy import And, Expr, S, oo, true
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.facts import Facts
+from symrisk.choquet.shapes import Piece
+from symrisk.choquet.surgery.cutting import cut
+from symrisk.choquet.surgery.mapping import coalesced, collapsed, mapped
+from symrisk.laws.composition.composed import Composed, is_never_negative, operand
+from symrisk.laws.law import Law
+from symrisk.parameters import Range, real, spell
+from symrisk.parameters.compound import read_arguments
+from symrisk.special.numbers import pin
+from symrisk.special.variables import X
+
+_WIDTH = Range(0, closed_for_numbers="both")
+
+
+class Layer(Composed):
+    """min(max(X − attachment, 0), limit)."""
+
+    law: Law
+    attachment: Expr
+    limit: Expr
+
+    def __init__(self, law: Law, attachment: Any, limit: Any) -> None:
+        self._hold(law=law, **read_arguments(attachment=attachment, limit=oo if limit is None else limit))
+
+    def _requirements(self) -> Boolean:
+        return And(
+            require_retention("attachment", self.attachment, self.law), _WIDTH.require("limit", self.limit)
+        )
+
+    def _build(self, facts: Facts) -> Sequence[Piece]:
+        attachment, limit = pin(self.attachment), pin(self.limit)
+        unpaid, paid = cut(self.law.pieces(facts), attachment, facts)
+        within, beyond = (paid, []) if limit == oo else cut(paid, attachment + limit, facts, ties_below=False)
+        return coalesced(
+            [*collapsed(unpaid, S.Zero), *mapped(within, X - attachment, facts), *collapsed(beyond, limit)]
+        )
+
+    def __repr__(self) -> str:
+        limit = "" if self.limit == oo else f", limit={spell(self.limit)}"
+        return f"{operand(self.law)}.layer(attachment={spell(self.attachment)}{limit})"
+
+
+def require_retention(name: str, amount: Expr, law: Law) -> Boolean:
+    """A retention is any real number. As a symbol, on a loss that is never negative, it is at least 0."""
+    real.require(name, amount)
+    return amount >= 0 if amount.free_symbols and is_never_negative(law) else true

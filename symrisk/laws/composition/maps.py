@@ -1,0 +1,52 @@
+"""Scaled, shifted and reflected losses."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from sympy import Expr
+
+from symrisk.calculus.facts import Facts
+from symrisk.choquet.shapes import Piece
+from symrisk.choquet.surgery.mapping import collapsed, mapped, reflected
+from symrisk.laws.composition.composed import Composed
+from symrisk.laws.law import Law
+from symrisk.parameters import real, spell
+from symrisk.parameters.compound import read_arguments
+from symrisk.special.numbers import pin
+from symrisk.special.variables import X
+
+
+class Affine(Composed):
+    """factor·X + shift. A symbolic factor may have either sign, unless its assumptions say otherwise."""
+
+    law: Law
+    factor: Expr
+    shift: Expr
+    prints_as_sum = True
+
+    def __init__(self, law: Law, factor: Any, shift: Any) -> None:
+        values = read_arguments(factor=factor, shift=shift)
+        factor, shift = values["factor"], values["shift"]
+        real.require("the factor", factor)
+        real.require("the shift", shift)
+        if isinstance(law, Affine):
+            law, factor, shift = law.law, factor * law.factor, factor * law.shift + shift
+        self._hold(law=law, factor=factor, shift=shift)
+
+    def _build(self, facts: Facts) -> Sequence[Piece]:
+        pieces, factor, shift = self.law.pieces(facts), pin(self.factor), pin(self.shift)
+        if facts.decide(factor > 0):
+            return mapped(pieces, factor * X + shift, facts)
+        if facts.decide(factor < 0):
+            return mapped(reflected(pieces), -factor * X + shift, facts)
+        return collapsed(pieces, shift)
+
+    def __repr__(self) -> str:
+        factor = f"({spell(self.factor)})" if self.factor.is_Add else spell(self.factor)
+        scaled = {"1": "", "-1": "-"}.get(factor, f"{factor}*") + repr(self.law)
+        shift = spell(self.shift)
+        if self.shift == 0:
+            return scaled
+        return f"{scaled} - {shift[1:]}" if shift.startswith("-") else f"{scaled} + {shift}"

@@ -1,0 +1,125 @@
+"""Laws that draw from one of several others."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+from typing import Any
+
+from sympy import Expr, S, oo
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.facts import Facts
+from symrisk.choquet.shapes import Piece
+from symrisk.choquet.surgery.mapping import rescaled
+from symrisk.choquet.surgery.merging import merged
+from symrisk.laws.composition.composed import Composed, require_law
+from symrisk.laws.composition.conditioning import between, has_probability
+from symrisk.laws.law import Law
+from symrisk.parameters import Range, real, spell
+from symrisk.parameters.compound import apart, listed, read_arguments, spell_list
+from symrisk.parameters.weights import read_weights, require_weights
+from symrisk.special.numbers import pin
+
+# A part of no weight must leave the law altogether, or its heavy tail would still count.
+_WEIGHT = Range(0, 1, closed_for_numbers="both")
+
+
+class Mixture(Composed):
+    """A loss drawn from laws[i] with probability weights[i]. Omitted names that clash gain _1, _2, …"""
+
+    laws: tuple[Law, ...]
+    weights: tuple[Expr, ...]
+
+    def __init__(self, laws: Any = None, weights: Any = None) -> None:
+        parts = [require_law(law, f"laws[{place}]") for place, law in enumerate(listed("laws", laws))]
+        weights = read_weights("weights", weights, len(parts), "laws")
+        self._hold(laws=_distinguished(parts, weights), weights=weights)
+
+    def _requirements(self) -> Boolean:
+        return require_weights("weights", self.weights, _WEIGHT)
+
+    def _build(self, facts: Facts) -> Sequence[Piece]:
+        shares = [
+            rescaled(law.pieces(facts), pin(weight), S.Zero, facts)
+            for law, weight in zip(self.laws, self.weights, strict=True)
+            if weight != 0
+        ]
+        first, *others = reduce(lambda ours, theirs: merged(ours, theirs, facts), shares)
+        return [replace(first, top=S.One), *others]  # type: ignore[type-var]
+
+    @classmethod
+    def usage(cls) -> str:
+        return "Mixture(laws, weights)"
+
+    def __repr__(self) -> str:
+        return f"Mixture({list(self.laws)!r}, {spell_list(self.weights)})"
+
+
+class Spliced(Composed):
+    """With probability `weight`, the body given X ≤ threshold; otherwise the tail given X > threshold."""
+
+    body: Law
+    tail: Law
+    threshold: Expr
+    weight: Expr
+
+    def __init__(
+        self, body: Any = None, tail: Any = None, *, threshold: Any = None, weight: Any = None
+    ) -> None:
+        values = read_arguments(threshold=threshold, weight=weight)
+        parts = [require_law(body, "body"), require_law(tail, "tail")]
+        body, tail = _distinguished(parts, (values["threshold"], values["weight"]))
+        self._hold(body=body, tail=tail, **values)
+
+    def _requirements(self) -> Boolean:
+        real.require("threshold", self.threshold)
+        condition = _WEIGHT.require("weight", self.weight)
+        place = f"threshold = {spell(self.threshold)}; move the threshold into its support"
+        if self.weight != 0:
+            condition = self._where(
+                lambda facts: has_probability(self._body(facts), facts),
+                f"the body {self.body!r} has no probability at or below {place}",
+                condition,
+            )
+        if self.weight != 1:
+            condition = self._where(
+                lambda facts: has_probability(self._tail(facts), facts),
+                f"the tail {self.tail!r} has no probability above {place}",
+                condition,
+            )
+        return condition
+
+    def _body(self, facts: Facts) -> list[Piece]:
+        return [] if self.weight == 0 else between(self.body, -oo, self.threshold, facts)
+
+    def _tail(self, facts: Facts) -> list[Piece]:
+        return [] if self.weight == 1 else between(self.tail, self.threshold, oo, facts)
+
+    def _build(self, facts: Facts) -> Sequence[Piece]:
+        beyond = pin(1 - self.weight)
+        return [
+            *rescaled(self._body(facts), S.One, beyond, facts),
+            *rescaled(self._tail(facts), beyond, S.Zero, facts),
+        ]
+
+    @classmethod
+    def usage(cls) -> str:
+        return "Spliced(body, tail, *, threshold, weight)"
+
+    def __repr__(self) -> str:
+        return f"Spliced({self.body!r}, {self.tail!r}, threshold={spell(self.threshold)}, weight={spell(self.weight)})"
+
+
+def _distinguished(laws: Sequence[Law], values: Sequence[Expr]) -> tuple[Law, ...]:
+    """The laws, each with its place added to the omitted names that appear elsewhere too."""
+    named = [symbol for value in values for symbol in value.free_symbols]
+    return tuple(
+        apart(
+            law,
+            [*named, *(s for other in (*laws[:place], *laws[place + 1 :]) for s in other.symbols)],
+            f"_{place + 1}",
+        )
+        for place, law in enumerate(laws)
+    )

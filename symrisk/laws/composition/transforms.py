@@ -1,0 +1,122 @@
+"""Monotone functions of a loss."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+from sympy import Expr, I, S, ceiling, false, floor, nan, oo, zoo
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.facts import BRANCHING, Facts
+from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
+from symrisk.choquet.shapes import Atom, Piece, Span
+from symrisk.choquet.surgery.cutting import cut
+from symrisk.choquet.surgery.ends import highest, lowest, precedes
+from symrisk.choquet.surgery.mapping import coalesced, collapsed, mapped, reflected
+from symrisk.errors import SymriskError
+from symrisk.laws.composition.composed import Composed, operand
+from symrisk.laws.law import Law
+from symrisk.parameters.typed.faults import NotALaw, Wording
+from symrisk.parameters.typed.reading import continued, read_function, variable_name
+from symrisk.parameters.typed.spelling import spell_function
+from symrisk.parameters.typed.validation import rising_domain
+from symrisk.printing.text import plain
+from symrisk.special.numbers import parameters_of, pin, release, substitute
+from symrisk.special.variables import X
+
+_REMEDY = "it must be monotone over the support, so truncate the law or change the function"
+_FALLS = Wording("the transform", "is not monotone: it falls", _REMEDY)
+_RISES = Wording("the transform", "is not monotone: it rises", _REMEDY)
+
+
+class Transformed(Composed):
+    """h(X), for a function that never falls, or never rises, over the support. It may have kinks and jumps."""
+
+    law: Law
+    function: Expr
+    where: Boolean
+    _sign: int
+
+    def __init__(self, law: Law, expr: Any, where: Any = None, var: Any = None) -> None:
+        function, domain = read_function(expr, where, var, "x", law.symbols, "the transform")
+        if not function.has(X) and parameters_of(function):
+            raise SymriskError(
+                f"the transform {plain(release(function))} does not depend on {variable_name(var, 'x')}; "
+                "write it in that variable, or name its variable with var="
+            )
+        function, domain = continued(function, -oo, oo, domain)
+        self._hold(law=law, function=release(function), where=domain)
+
+    def _requirements(self) -> Boolean:
+        if self.where == false:
+            raise SymriskError("these values are outside the transform's domain; see its where=")
+        complaints = []
+        for sign, words in ((1, _FALLS), (-1, _RISES)):
+            vars(self).update(_sign=sign)
+            faults: list[str] = []
+            try:
+                return self._where(partial(self._monotone_where, words, faults), "", self.where)
+            except SymriskError as error:
+                complaints.append(faults[0] if faults else str(error))
+        raise SymriskError(complaints[0])
+
+    def _monotone_where(self, words: Wording, faults: list[str], facts: Facts) -> Boolean:
+        pieces = self.law.pieces(facts)
+        low, high = lowest(pieces[0], facts), highest(pieces[-1], facts)
+        try:
+            domain = facts.condition
+            if not precedes(high, low, facts):
+                domain = rising_domain(self._sign * pin(self.function), low, high, domain, words)
+            self._check_atoms(facts.given(domain))
+        except NotALaw as fault:
+            faults.append(str(fault))
+            return false
+        return domain
+
+    def _check_atoms(self, facts: Facts) -> None:
+        """The open interval leaves out atoms at the ends of the support, and the values at a jump."""
+        pieces = self._rising_pieces(facts)
+        for piece in pieces:
+            if not isinstance(piece, Span):
+                known = [piece.value] if isinstance(piece, Atom) else [piece.amount_of(piece.first)]  # type: ignore[attr-defined]
+                if any(amount.has(oo, -oo, zoo, nan, I) for amount in known):
+                    raise NotALaw(
+                        f"the transform is not a finite real number at an atom of {self.law!r}; "
+                        "shift or truncate the law first"
+                    )
+        for below, above in pairwise(pieces):
+            if not (start := lowest(above, facts)).is_infinite and facts.negative(
+                start - highest(below, facts)
+            ):
+                raise NotALaw(f"the transform turns back at an atom of {self.law!r}; {_REMEDY}")
+
+    def _build(self, facts: Facts) -> Sequence[Piece]:
+        pieces = self._rising_pieces(facts)
+        return pieces if self._sign > 0 else reflected(pieces)
+
+    def _rising_pieces(self, facts: Facts) -> list[Piece]:
+        rest, h = list(self.law.pieces(facts)), self._sign * pin(self.function)
+        low, high = lowest(rest[0], facts), highest(rest[-1], facts)
+        stretches = [] if precedes(high, low, facts) else smooth_pieces(h, X, low, high, facts)
+        if len(stretches) == 1 and not h.has(*BRANCHING, floor, ceiling):
+            return _through(rest, h, facts)
+        built: list[Piece] = []
+        for stretch in (SmoothPiece(low, low, h), *stretches):
+            inside, rest = cut(rest, stretch.high, facts, ties_below=False)
+            built += _through(inside, stretch.expr, facts)
+            at_end, rest = cut(rest, stretch.high, facts)
+            if at_end:
+                built += collapsed(at_end, facts.resolve(substitute(h, {X: stretch.high})))
+        return coalesced(built)
+
+    def __repr__(self) -> str:
+        return f"{operand(self.law)}.transform({spell_function(self.function, self.where, 'x', self.law.symbols)})"
+
+
+def _through(pieces: Sequence[Piece], h: Expr, facts: Facts) -> list[Piece]:
+    slope = h.diff(X)
+    is_flat = not slope.has(X) and not facts.decide(slope > 0)
+    return collapsed(pieces, substitute(h, {X: S.Zero})) if is_flat else mapped(pieces, h, facts)

@@ -1,0 +1,85 @@
+"""Measures of the losses that exceed VaR. They differ from TVaR where VaR falls on an atom."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from sympy import And, Expr, Or, nan, oo
+
+from symrisk.measures.distortions.quantiles import TVaR, VaR
+from symrisk.measures.levels import level_alternatives, tail_of
+from symrisk.measures.measure import Measure
+from symrisk.parameters import Parameter, level
+from symrisk.special.numbers import release
+
+if TYPE_CHECKING:
+    from symrisk.choquet.shapes import Loss
+    from symrisk.results.formula import Formula
+
+
+class _BeyondVaR(Measure):
+    alpha = Parameter(level)
+    alternatives = level_alternatives(level)
+
+    def _parts(self, loss: Loss) -> list[Formula]:
+        return [family(**self.parameters).formula(loss) for family in (VaR, TVaR)]
+
+    def _conditional(self, loss: Loss, with_var: bool) -> Formula:
+        """E[X − VaR given X > VaR], plus VaR if asked for."""
+        from symrisk.measures.combining import function_of, where_not_finite
+
+        def combine(var: Expr, tvar: Expr, exceeding: Expr) -> Expr:
+            ratio = tail_of(self.alpha) / exceeding
+            return ratio * tvar + (int(with_var) - ratio) * var
+
+        exceeding = self._exceeding(loss)
+        text = "The mean excess is (1 − α)·(TVaR − VaR) over the probability of exceeding VaR."
+        otherwise = where_not_finite(exceeding, {nan: nan}, oo)
+        return function_of(combine, [*self._parts(loss), exceeding], otherwise, text)
+
+    def _exceeding(self, loss: Loss) -> Formula:
+        """P(X > VaR), marked undefined where it is 0."""
+        from symrisk.calculus.cases import cases, piecewise
+        from symrisk.calculus.facts import Facts
+        from symrisk.choquet.assembly import MOST_CASES
+        from symrisk.choquet.surgery.cutting import tail_beyond_quantile
+        from symrisk.results.formula import Formula
+
+        def work(facts: Facts) -> Expr | None:
+            tail = tail_beyond_quantile(loss.pieces(facts), tail_of(self.alpha), facts)
+            return tail if facts.decide(tail > 0) else None
+
+        domain = And(self.domain, loss.domain)
+        found = cases(work, Facts(domain), MOST_CASES)
+        defined = [case for case in found if case.value is not None]
+        where = Facts(domain).reduce(Or(*(case.condition for case in defined))) if found != defined else True
+        value = release(piecewise(defined))
+        return Formula(value, domain, release(where), nan, definition=value, checked=True)
+
+
+class CTE(_BeyondVaR):
+    """Conditional tail expectation: E[X given X > VaR]. It is undefined if nothing exceeds VaR."""
+
+    aliases = ("ConditionalTailExpectation",)
+
+    def formula(self, loss: Loss) -> Formula:
+        return self._conditional(loss, with_var=True)
+
+
+class MeanExcess(_BeyondVaR):
+    """E[X − VaR given X > VaR]. For the mean excess over an amount d, take the mean of `law.excess(d)`."""
+
+    def formula(self, loss: Loss) -> Formula:
+        return self._conditional(loss, with_var=False)
+
+
+class StopLossPremium(_BeyondVaR):
+    """E[max(X − VaR, 0)]. For a retention d that is an amount, take the mean of `law.layer(attachment=d)`."""
+
+    aliases = ("StopLoss",)
+
+    def formula(self, loss: Loss) -> Formula:
+        from symrisk.measures.combining import function_of
+
+        text = "The stop-loss premium at VaR is (1 − α)·(TVaR − VaR)."
+        return function_of(lambda var, tvar: tail_of(self.alpha) * (tvar - var), self._parts(loss), oo, text)

@@ -1,0 +1,139 @@
+"""Expectations, and the measures that are functions of a few of them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from sympy import Expr, Rational, S, exp, nan, oo, sqrt
+
+from symrisk.measures.measure import Measure
+from symrisk.parameters import Parameter, real
+from symrisk.special.numbers import pin
+from symrisk.special.variables import X
+
+if TYPE_CHECKING:
+    from symrisk.choquet.shapes import Loss
+    from symrisk.results.formula import Formula
+
+
+class MomentMeasure(Measure):
+    """A function of the expectations of some payoffs. It is finite where all of them are."""
+
+    @property
+    def payoffs(self) -> tuple[Expr, ...]:
+        """Functions of X."""
+        raise NotImplementedError
+
+    def combine(self, *means: Expr) -> Expr:
+        """The measure, from the expectation of each payoff."""
+        return means[0]
+
+    def formula(self, loss: Loss) -> Formula:
+        from symrisk.measures.combining import function_of
+
+        means = self._means(loss)
+        if len(means) == 1 and self.combine(X) == X:
+            return means[0]
+        return function_of(self.combine, means, self._otherwise(*means), "Combine these expectations.")
+
+    def _means(self, loss: Loss) -> list[Formula]:
+        from symrisk.choquet.derivation import expectation
+
+        return [expectation(pin(payoff), loss, self.domain) for payoff in self.payoffs]
+
+    def _otherwise(self, *means: Formula) -> Expr:
+        """The value where some expectation is not finite."""
+        return means[0].otherwise
+
+
+class SpreadMeasure(MomentMeasure):
+    """A function of the mean and the variance. The variance is infinite wherever E[X²] is."""
+
+    @property
+    def payoffs(self) -> tuple[Expr, ...]:
+        return X, X**2
+
+    def _means(self, loss: Loss) -> list[Formula]:
+        from symrisk.choquet.derivation import expectation
+
+        mean = expectation(X, loss, self.domain)
+        if not mean.expr.is_Rational:
+            return [mean, expectation(X**2, loss, self.domain)]
+        # A large sample is summed in floating point, where E[X²] − mean² would cancel.
+        variance = expectation((X - pin(mean.expr)) ** 2, loss, self.domain)
+        square = mean.expr**2
+        return [mean, variance.replace(expr=variance.expr + square, definition=variance.definition + square)]
+
+    def _otherwise(self, *means: Formula) -> Expr:
+        from symrisk.measures.combining import where_not_finite
+
+        return where_not_finite(means[0], {oo: oo, -oo: oo, nan: nan}, oo)
+
+
+class Variance(SpreadMeasure):
+    """E[(X − E[X])²]. It is infinite if E[X²] is, and undefined if the mean is."""
+
+    def combine(self, *means: Expr) -> Expr:
+        return means[1] - means[0] ** 2
+
+
+class StandardDeviation(SpreadMeasure):
+    """The square root of the variance."""
+
+    def combine(self, *means: Expr) -> Expr:
+        return sqrt(means[1] - means[0] ** 2)
+
+
+class Skewness(MomentMeasure):
+    """E[(X − E[X])³] over the cube of the standard deviation. It is undefined if the variance is infinite."""
+
+    @property
+    def payoffs(self) -> tuple[Expr, ...]:
+        return X, X**2, X**3
+
+    def combine(self, *means: Expr) -> Expr:
+        mean, second, third = means
+        return (third - 3 * mean * second + 2 * mean**3) / (second - mean**2) ** Rational(3, 2)
+
+    def _means(self, loss: Loss) -> list[Formula]:
+        from symrisk.choquet.derivation import expectation
+
+        mean = expectation(X, loss, self.domain)
+        # Skewness ignores a shift, and moments about a numeric mean do not cancel.
+        centre = pin(mean.expr) if mean.expr.is_Rational else S.Zero
+        return [expectation((X - centre) ** power, loss, self.domain) for power in (1, 2, 3)]
+
+    def _otherwise(self, *means: Formula) -> Expr:
+        from symrisk.measures.combining import where_not_finite
+
+        return where_not_finite(means[1], {oo: nan}, means[2].otherwise)
+
+
+class Moment(MomentMeasure):
+    """E[X^k]. Unless k is a whole number, the loss must not be negative."""
+
+    k = Parameter(real)
+
+    @property
+    def payoffs(self) -> tuple[Expr, ...]:
+        return (X**self.k,)
+
+    def _means(self, loss: Loss) -> list[Formula]:
+        from symrisk.choquet.derivation import expectation
+        from symrisk.measures.payoffs import where_defined
+
+        if self.k.is_Integer and self.k >= 0:
+            return super()._means(loss)
+        (payoff,) = self.payoffs
+        return [expectation(pin(payoff), loss, where_defined(pin(payoff), loss, self.domain))]
+
+
+class MomentGeneratingFunction(MomentMeasure):
+    """E[exp(t·X)]."""
+
+    aliases = ("MGF",)
+    t = Parameter(real)
+
+    @property
+    def payoffs(self) -> tuple[Expr, ...]:
+        return (exp(self.t * X),)

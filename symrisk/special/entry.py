@@ -1,0 +1,25 @@
+"""A look-up in a column of numbers, such as the k-th smallest loss of a sample."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sympy import Expr, S, Symbol, sympify
+
+from symrisk.special.opaque import Opaque
+
+
+class Entry(Opaque):
+    """Entry(column, k). Beside its float values, the column has `exact(k)`, which gives a Rational."""
+
+    def __new__(cls, column: Any, index: Any) -> Expr:  # type: ignore[misc]
+        entry = super().__new__(cls, column, sympify(index, strict=True))
+        return entry.function.exact(int(entry.argument)) if entry.argument.is_Integer else entry
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        if not self.is_number:
+            return None
+        return self.function.exact(round(float(self.argument)))._eval_evalf(prec)
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        return S.Zero
