@@ -2,7 +2,7 @@
 
 import textwrap
 
-from sympy import Symbol
+from sympy import Basic, Eq, Piecewise, Symbol
 
 from symrisk.laws.law import Law
 from symrisk.measures.measure import Measure
@@ -10,6 +10,7 @@ from symrisk.parameters import Parametrised
 from symrisk.printing.text import pretty
 
 _LONGEST = 160
+_LONGEST_EQUATION = 80
 
 
 def label(thing: Parametrised) -> str:
@@ -28,7 +29,13 @@ def title(measure: Measure, law: Law) -> str:
     """The pair, with the function that defines the law, so that its convention is never in doubt."""
     heading = f"{label(measure)} of {label(law)}"
     if law.declared and (statement := law.statement()) is not None:
-        equation = f"{statement[0]} = {pretty(statement[1])}"
-        if len(equation) <= _LONGEST:
+        general = statement[1].replace(_is_continued, lambda cases: cases.args[-1].expr)
+        equation = f"{statement[0]} = {pretty(general)}"
+        if len(equation) <= _LONGEST_EQUATION and not general.has(Piecewise):
             return f"{heading}, with {equation}"
     return heading
+
+
+def _is_continued(expr: Basic) -> bool:
+    """Whether the other branches only fill in isolated values, such as xi = 0."""
+    return isinstance(expr, Piecewise) and all(isinstance(branch.cond, Eq) for branch in expr.args[:-1])

@@ -75,16 +75,14 @@ _BETA_INTEGRAND = r"t^{a-1}(1-t)^{b-1}\,\mathrm{d}t"
 
 # Keys are a function's name, with the index of its spelling where it has several.
 _MEANINGS = {
-    ("Phi", 0): _named("Φ", r"\Phi", "the standard normal distribution function"),
+    ("Phi", 0): _named("Φ", r"\Phi", "the standard normal cdf"),
     ("phi", 0): _named("φ", r"\varphi", "the standard normal density"),
-    ("Phiinv", 0): _named("Φ", r"\Phi", "the standard normal distribution function"),
-    ("tpdf", 0): _named("tpdf(x, n)", "f_{n}", "the density of Student's t with n degrees of freedom"),
-    ("tcdf", 0): _named("tcdf(x, n)", "T_{n}", "the distribution function of Student's t"),
-    ("tinv", 0): _named("tinv(p, n)", "T^{-1}_{n}", "the quantile function of Student's t"),
-    ("gammainv", 0): _named(
-        "gammainv(p, a)", "G^{-1}_{a}", "the quantile function of the gamma law with scale 1"
-    ),
-    ("betainv", 0): _named("betainv(p, a, b)", "I^{-1}(p; a, b)", "the quantile function of the beta law"),
+    ("Phiinv", 0): _named("Φ", r"\Phi", "the standard normal cdf"),
+    ("tpdf", 0): _named("tpdf(x, ν)", r"f_{\nu}", "Student's t density"),
+    ("tcdf", 0): _named("tcdf(x, ν)", r"T_{\nu}", "Student's t cdf"),
+    ("tinv", 0): _named("tinv(p, ν)", r"T^{-1}_{\nu}", "Student's t quantile"),
+    ("gammainv", 0): _named("gammainv(p, a)", "G^{-1}_{a}", "the gamma quantile, with scale 1"),
+    ("betainv", 0): _named("betainv(p, a, b)", "I^{-1}(p; a, b)", "the beta quantile"),
     ("owens_t", 0): _named("owens_t(h, a)", "T(h, a)", "Owen's T function"),
     ("uppergamma", 0): Meaning(
         "Γ(a, x) = ∫ t^(a − 1)·exp(−t) dt over t > x",
@@ -125,6 +123,10 @@ _MEANINGS = {
     ("besseli", 0): Meaning("", r"I_{n} \text{ is the modified Bessel function of the first kind}"),
     ("harmonic", 0): Meaning("", r"H(n) \text{ is the harmonic number}"),
 }
+_NORMAL = Meaning(
+    "Φ and φ are the standard normal cdf and density",
+    r"\Phi \text{ and } \varphi \text{ are the standard normal cdf and density}",
+)
 _EULER = _named("γ_E", r"\gamma_{\mathrm{E}}", "Euler's constant")
 
 
@@ -136,4 +138,6 @@ def meanings(expressions: Iterable[Basic]) -> list[Meaning]:
         name = type(node).__name__
         keys.add((name, next((i for i, s in enumerate(SPELLINGS.get(name, ())) if s.applies(node.args)), 0)))
     found = [meaning for key, meaning in _MEANINGS.items() if key in keys]
+    if _MEANINGS["Phi", 0] in found and _MEANINGS["phi", 0] in found:
+        found = [_NORMAL, *(m for m in found if m not in (_MEANINGS["Phi", 0], _MEANINGS["phi", 0]))]
     return list(dict.fromkeys([*found, *(_EULER for expr in expressions if expr.has(S.EulerGamma))]))

@@ -109,8 +109,7 @@ class LatexPrinter(Printer):
         return self.spellings.get(name) or symbol_latex(name)
 
     def bracketed(self, text: str) -> str:
-        holds_brackets = "(" in text and "[" not in text
-        return fenced(text, "[", "]") if holds_brackets else fenced(text)
+        return fenced(text, "[", "]") if "(" in text and _TALL.search(text) else fenced(text)
 
     def times(self, factors: Sequence[Expr], lead: str = "") -> str:
         text = lead

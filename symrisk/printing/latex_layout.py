@@ -1,6 +1,8 @@
 """A statement as rows of LaTeX that fit the page."""
 
+import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from sympy import Add, Basic, Expr, Lambda, Mul, Piecewise, Pow, oo, true
 
@@ -34,7 +36,8 @@ def latex_rows(
         if oversize is None:
             break
         parts.name(oversize)
-    return rows
+    # TeX puts a thin space before these by itself.
+    return [re.sub(r"\\, (?=\\(left|ln|exp|int|sum)\b)", " ", row) for row in rows]
 
 
 def stacked(rows: Sequence[str]) -> str:
@@ -109,8 +112,8 @@ class _Page:
                     lines[-1] += rf" \qquad {label}"
                 else:
                     lines += [rf"\qquad {line}" for line in self.lines(label, [case.condition], width - 2)]
-                rows.append(" \\\\\n".join(rf"\displaystyle {line}" for line in lines))
-        return "\\begin{cases}\n" + " \\\\[2ex]\n".join(rows) + "\n\\end{cases}"
+                rows.append(_spaced([rf"\displaystyle {line}" for line in lines], 0))
+        return "\\begin{cases}\n" + _spaced(rows, 1) + "\n\\end{cases}"
 
     def definition(self, part: Basic, width: float) -> list[str]:
         printer, name = self.printer, self.printer(part)
@@ -153,6 +156,16 @@ class _Page:
         free = [part for part in candidates if part.args and part not in self.parts.named]
         widest = max(free, key=lambda part: latex_width(printer(part)), default=None)
         return widest if widest is not None and latex_width(printer(widest)) > 5 else None
+
+
+def _spaced(lines: Sequence[str], extra: int) -> str:
+    """Lines of `cases`, which by itself leaves no room for fractions in display style."""
+    text = lines[0]
+    for above, below in pairwise(lines):
+        is_tall = any(sign in above.rpartition("\n")[2] for sign in (r"\frac", r"\int", r"\sum", r"\bigg"))
+        gap = extra + 2 * is_tall
+        text += f" \\\\[{gap}ex]\n{below}" if gap else f" \\\\\n{below}"
+    return text
 
 
 def _packed(items: Sequence[list[str]], width: float) -> list[str]:

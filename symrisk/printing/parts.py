@@ -7,9 +7,9 @@ from sympy import Add, Basic, Expr, Function, Integral, Lambda, Piecewise, Sum, 
 
 from symrisk.printing.printer import names_of, number_of
 from symrisk.printing.text import PrettyPrinter
-from symrisk.special import IntegerRoot, Phiinv, Root, betainv, gammainv, tinv
+from symrisk.special import IntegerRoot, Phiinv, Root, betainv, gammainv, parameters_of, tinv
 
-_QUANTILE_LETTERS = {Phiinv: "z", tinv: "t", gammainv: "y", betainv: "y"}
+_QUANTILE_LETTERS = {Phiinv: "zwv", tinv: "tsv", gammainv: "yvw", betainv: "yvw"}
 _CAPITALS = "ACDJLMNRVY"
 
 # A repeated part is named if that spares the reader this many nodes.
@@ -65,7 +65,8 @@ class Parts:
         return len(symbols), symbols
 
     def _name_quantiles(self) -> None:
-        for node in list(dict.fromkeys(self.shown())):
+        # The general case comes first, and so gets the customary letters.
+        for node in sorted(dict.fromkeys(self.shown()), key=lambda node: -len(parameters_of(node))):
             if isinstance(node, Root | IntegerRoot):
                 self.name(node, self._root_names(node))
             elif isinstance(node, Piecewise):
@@ -74,13 +75,13 @@ class Parts:
                 self._name_quantile(node)
 
     def _name_quantile(self, node: Basic) -> None:
-        letter, level = _QUANTILE_LETTERS[type(node)], node.args[0]
+        letters, level = _QUANTILE_LETTERS[type(node)], node.args[0]
         if node in self.expressions:
             return
         if index := self._index(level):
-            self.name(node, [f"{letter}_{index}"])
-        elif letter == "y" and (index := self._index(1 - level)):
-            self.name(node, [f"w_{index}"])
+            self.name(node, [f"{letter}_{index}" for letter in letters])
+        elif type(node) in (gammainv, betainv) and (index := self._index(1 - level)):
+            self.name(node, [f"{letter}_{index}" for letter in "wvy"])
 
     def _index(self, level: Expr) -> str:
         """A level as a subscript, if it is short enough to be one."""
@@ -95,7 +96,7 @@ class Parts:
         constants = [term for term in Add.make_args(root.body) if not term.has(root.variable)]
         symbols = Add(*constants).free_symbols
         index = self._index(symbols.pop()) if len(symbols) == 1 else ""
-        return [f"q_{index}"] if index else ["q", "v", "w"]
+        return [f"{letter}_{index}" for letter in "qvw"] if index else ["q", "v", "w"]
 
     def _name_repeats(self) -> None:
         while True:

@@ -193,6 +193,8 @@ class Printer(ABC):
                 over.append(factor)
         over = sorted((factor for factor in over if factor is not S.One), key=self._factor_rank)
         under.sort(key=self._factor_rank)
+        if not over and not under:
+            return Product(negative, [S.One], [], [])
         after = [factor for factor in over if under and self._is_bulky(factor, len(over) == 1)]
         return Product(negative, [factor for factor in over if factor not in after], under, after)
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sympy import And, Basic, Eq, Expr, Not, Piecewise, Symbol, false, true
+from sympy import And, Basic, Eq, Expr, Not, Piecewise, Symbol, false, preorder_traversal, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
 from symrisk.printing.parts import Parts
 
 # A case states its exact region if that takes at most this many more comparisons than its own condition.
-_EXTRA_COMPARISONS = 2
+_EXTRA_COMPARISONS = 1
 
 
 class Case(NamedTuple):
@@ -78,13 +78,13 @@ def formula_cases(expr: Expr, finite_if: Boolean, otherwise: Expr, domain: Boole
         for e, c in zip(exact[:-1], listed, strict=False)
     ):
         return [*listed[:-1], last]
-    if not infinite and _comparisons(exact[-1]) <= _EXTRA_COMPARISONS:
+    if not infinite and _comparisons(exact[-1]) <= 2:
         return sorted(exact, key=_is_special)
     return [*sorted(exact[:-1], key=_is_special), last]
 
 
 def _comparisons(case: Case) -> int:
-    return sum(1 for node in case.condition.atoms(Boolean) if node.is_Relational)
+    return sum(1 for node in preorder_traversal(case.condition) if node.is_Relational)
 
 
 def _is_special(case: Case) -> bool:
