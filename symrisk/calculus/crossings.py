@@ -59,7 +59,7 @@ def stretches(
         )
         return found and [Stretch(part.low, part.high, masks.times(outer, part.sign)) for part in found]
     forms = []
-    for form in _forms(expr, inside):
+    for form in same_sign_forms(expr, inside):
         slope = inside.signs(form.diff(var))
         if is_strict(slope) and (found := _monotone(form, var, Stretch(low, high, slope), facts)):
             return found
@@ -80,7 +80,7 @@ def decided_sign(expr: Expr, facts: Facts) -> int:
     return NEGATIVE if facts.decide(relation(expr, NEGATIVE)) else ZERO
 
 
-def _forms(expr: Expr, inside: Facts) -> Iterator[Expr]:
+def same_sign_forms(expr: Expr, inside: Facts) -> Iterator[Expr]:
     """`expr`, and others that have its sign."""
     yield expr
     plain = inside.reduce(relation(expr, POSITIVE))

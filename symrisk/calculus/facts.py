@@ -139,11 +139,11 @@ class Facts:
         return self._is_empty
 
     def points(
-        self, count: int, symbols: Iterable[Symbol] = (), seed: int = 0
+        self, count: int, symbols: Iterable[Symbol] = (), seed: int = 0, moderate: bool = True
     ) -> list[dict[Symbol, Rational]]:
-        """Up to `count` admissible points with moderate values, for the symbols of the facts and these."""
+        """Up to `count` admissible points, for the symbols of the facts and these."""
         wanted = frozenset(variables(self.condition)).union(*map(variables, symbols))
-        return [dict(point) for point in _points(self, count, wanted, seed)]
+        return [dict(point) for point in _points(self, count, wanted, seed, moderate)]
 
     @property
     def equalities(self) -> dict[Symbol, Expr]:
@@ -312,15 +312,19 @@ def _facts(condition: Boolean) -> Facts:
 
 
 @lru_cache(maxsize=1 << 9)
-def _points(facts: Facts, count: int, symbols: frozenset[Symbol], seed: int) -> list[dict[Symbol, Rational]]:
+def _points(
+    facts: Facts, count: int, symbols: frozenset[Symbol], seed: int, moderate: bool
+) -> list[dict[Symbol, Rational]]:
     if facts._is_union and facts.alternatives is not None:
-        each = [_points(part, count, symbols, seed + n) for n, part in enumerate(facts.alternatives)]
+        each = [
+            _points(part, count, symbols, seed + n, moderate) for n, part in enumerate(facts.alternatives)
+        ]
         return [point for point in chain(*zip_longest(*each)) if point is not None][:count]
     values, known = facts._solved
     found: list[dict[Symbol, Rational]] = []
     if facts.empty():
         return found
-    for draw in known.draws(symbols - values.keys(), seed, 150 + 10 * count, moderate=True):
+    for draw in known.draws(symbols - values.keys(), seed, 150 + 10 * count, moderate, exact=True):
         point = {symbol: Rational(repr(value)) for symbol, value in draw.items()}
         point |= {symbol: release(value.xreplace(point)) for symbol, value in values.items()}
         inexact = any(

@@ -28,6 +28,8 @@ class Layer:
     """An argument with a simple value, and that value."""
     shapes: tuple[Expr, ...] = ()
     """The other arguments. All this holds where they are positive."""
+    position: int = 0
+    """Of `argument` among the arguments."""
 
 
 _UNARY: dict[type, tuple] = {
@@ -80,7 +82,7 @@ def _gamma_layer(expr: Expr) -> Layer:
     def inverse(y: Expr) -> Expr:
         return gammainv(y / whole if rising else 1 - y / whole, a)
 
-    return Layer(x, rising, _HALF_LINE, (S.Zero, whole), inverse, None, (a,))
+    return Layer(x, rising, _HALF_LINE, (S.Zero, whole), inverse, None, (a,), 1)
 
 
 def _beta_layer(expr: Expr) -> Layer | None:
@@ -90,9 +92,9 @@ def _beta_layer(expr: Expr) -> Layer | None:
     a, b, start, end = expr.args
     whole = sp.beta(a, b) if isinstance(expr, sp.betainc) else S.One
     if start == 0:
-        return Layer(end, True, _UNIT, (S.Zero, whole), lambda y: betainv(y / whole, a, b), None, (a, b))
+        return Layer(end, True, _UNIT, (S.Zero, whole), lambda y: betainv(y / whole, a, b), None, (a, b), 3)
     if end == 1:
         return Layer(
-            start, False, _UNIT, (S.Zero, whole), lambda y: betainv(1 - y / whole, a, b), None, (a, b)
+            start, False, _UNIT, (S.Zero, whole), lambda y: betainv(1 - y / whole, a, b), None, (a, b), 2
         )
     return None

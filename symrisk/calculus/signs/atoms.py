@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 
 import sympy as sp
-from sympy import Expr, Pow, Rational, S
+from sympy import Expr, Pow, S
 
 from symrisk.calculus.monotone import Layer, layer_of
 from symrisk.calculus.signs import masks
-from symrisk.calculus.signs.constants import approximate
+from symrisk.calculus.signs.constants import rational_bounds
 from symrisk.calculus.signs.masks import ANY, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, within
 from symrisk.calculus.signs.polynomials import variables
 from symrisk.special import IntegerRoot, Root, phi, tpdf
@@ -94,11 +94,8 @@ def bounds(atom: Expr, others: Sequence[Expr], sign: Sign) -> Iterator[Bound]:
         if other != atom and type(other) is type(atom):
             yield other, _order(atom, other, sign)
     if not variables(atom):
-        value = approximate(atom, 40)
-        if value is not None and 1e-300 < abs(value) < 1e300:
-            middle = Rational(float(value))
-            yield middle - abs(middle) / 10**14, POSITIVE
-            yield middle + abs(middle) / 10**14, NEGATIVE
+        if ends := rational_bounds(atom):
+            yield from ((ends[0], NONNEGATIVE), (ends[1], NEGATIVE | ZERO))
         return
     yield S.Zero, sign(atom)
     yield from _own_bounds(atom, sign)

@@ -2,39 +2,36 @@
 
 from functools import lru_cache
 
-from sympy import Expr, Float, Rational, S, expand, expand_log, gammasimp, powdenest
+from sympy import Expr, Rational, S, expand, expand_log, gammasimp, powdenest
 
+from symrisk.calculus.enclosures import NotEnclosed, enclose, exact_ends
 from symrisk.calculus.signs.masks import ANY, NEGATIVE, POSITIVE, ZERO
-from symrisk.special.numbers import Pinned, release
+from symrisk.special.numbers import Held, release
 
 
 @lru_cache(maxsize=1 << 12)
 def constant_sign(expr: Expr) -> int:
     """A tie is reported only when algebra shows it: digits alone never prove a zero."""
-    for digits in (20, 120):
-        value = approximate(expr, digits)
-        if value is not None:
-            return POSITIVE if value > 0 else NEGATIVE
-        if digits == 20 and _vanishes(expr):
+    for bits in (80, 300, 1500):
+        try:
+            value = enclose(expr, bits=bits)
+        except NotEnclosed:
+            pass
+        else:
+            if value > 0 or value < 0:
+                return POSITIVE if value > 0 else NEGATIVE
+        if bits == 80 and _vanishes(expr):
             return ZERO
     return ANY
 
 
-@lru_cache(maxsize=1 << 12)
-def approximate(expr: Expr, digits: int) -> Float | None:
-    """A nonzero real value on which two working precisions agree to half of these digits."""
+def rational_bounds(expr: Expr) -> tuple[Expr, Expr] | None:
+    """Two rationals that the constant lies between, ends included."""
     try:
-        rough, fine = (_value(expr, n) for n in (digits, 2 * digits))
-    except (ArithmeticError, ValueError, TypeError):
+        low, high = exact_ends(enclose(expr))
+    except NotEnclosed:
         return None
-    if rough.is_Float and fine.is_Float and abs(rough - fine) < abs(fine) / 10 ** (digits // 2):
-        return fine
-    return None
-
-
-def _value(expr: Expr, digits: int) -> Expr:
-    values = {pinned: Float(pinned.value, digits + 10) for pinned in expr.atoms(Pinned)}
-    return expr.xreplace(values).evalf(digits)
+    return (low, high) if low.is_Rational and high.is_Rational else None
 
 
 def _vanishes(expr: Expr) -> bool:
@@ -42,6 +39,8 @@ def _vanishes(expr: Expr) -> bool:
     if exact is S.Zero:
         return True
     if exact.count_ops() > 60 or any(max(abs(n.p), n.q) > 10**12 for n in exact.atoms(Rational)):
+        return False
+    if any(held.value.q == 1 and held.value > 200 for held in exact.atoms(Held)):
         return False
     spread = expand(expand_log(powdenest(exact), factor=True))
     return spread == 0 or expand(spread.as_numer_denom()[0]) == 0 or gammasimp(spread) == 0

@@ -107,13 +107,15 @@ class Knowledge:
             self._answers[expr] = Search(self).sign(expr)
         return self._answers[expr]
 
-    def draws(self, extra: Iterable[Symbol], seed: int, attempts: int, moderate: bool) -> Iterator[dict]:
+    def draws(
+        self, extra: Iterable[Symbol], seed: int, attempts: int, moderate: bool, exact: bool = False
+    ) -> Iterator[dict]:
         symbols = sorted({*extra}.union(*(variables(expr) for expr, _ in self.relations)), key=rank)
         assumed = [(symbol, mask) for symbol in symbols if (mask := assumed_sign(symbol)) != ANY]
         integers = self.integers | {symbol for symbol in symbols if symbol.is_integer}
         relations = [*self.relations, *assumed]
         return admissible_points(
-            relations, symbols, integers, seed=seed, attempts=attempts, moderate=moderate
+            relations, symbols, integers, seed=seed, attempts=attempts, moderate=moderate, exact=exact
         )
 
     @property

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
-from sympy import Add, Dummy, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key, exp, expand_mul
+from sympy import Add, Dummy, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key, exp, expand_mul, log
 
 from symrisk.special.numbers import Pinned
 
@@ -169,6 +169,8 @@ def bases(expr: Expr) -> tuple[Expr, ...]:
         return tuple(dict.fromkeys(base for arg in expr.args for base in bases(arg)))
     if isinstance(expr, Pow):
         return bases(expr.base) if expr.exp.is_Integer else (expr.base, *bases(expr.base))
+    if isinstance(expr, log):
+        return bases(expr.args[0])
     return ()
 
 
@@ -192,6 +194,12 @@ def polynomial(expr: Expr, positive: frozenset[Expr] = frozenset()) -> Polynomia
         return _whole_power(expr.base, int(expr.exp), positive)
     if isinstance(expr, exp):
         return _split_power(S.Exp1, expr.args[0], positive)
+    if isinstance(expr, Pow | log) and isinstance(inner := expr.args[0], Pow | exp):
+        base, exponent = inner.as_base_exp()
+        if base is S.Exp1 or base in positive:
+            return polynomial(
+                base ** (exponent * expr.exp) if expr.is_Pow else exponent * log(base), positive
+            )
     if isinstance(expr, Pow) and (expr.base in positive or expr.exp.is_Rational):
         return _split_power(expr.base, expr.exp, positive)
     return Polynomial.atom(expr)

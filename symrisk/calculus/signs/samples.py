@@ -24,15 +24,17 @@ def admissible_points(
     seed: int,
     attempts: int,
     moderate: bool,
+    exact: bool,
 ) -> Iterator[dict[Symbol, float]]:
     """Draw each symbol between the bounds that those before it set, and keep the draws that fit.
 
-    Moderate points are short decimals away from the edges. The others reach for the corners.
+    Moderate points keep away from the edges; the others reach for the corners. Exact points are short
+    decimals at which every relation could be evaluated.
     """
     random, order, misses = Random(seed), list(symbols), 0
     for _ in range(attempts):
         values: dict[Symbol, float] = {}
-        point = Point({}, thorough=moderate)
+        point = Point({}, thorough=exact)
         spread = min(1 + misses / 12, 6) if moderate else 4 + min(misses / 8, 6)
         for symbol in order:
             ready = [item for item in relations if variables(item[0]) - values.keys() == {symbol}]
@@ -42,10 +44,10 @@ def admissible_points(
             value = _draw(low, high, spread, random)
             if symbol in integers:
                 value = float(math.ceil(value) if value + 1 < high else math.floor(value))
-            elif moderate:
+            elif exact:
                 value = _shortened(value, low, high)
             values[symbol] = point.values[symbol] = value
-            if not all(_fits(point.sign(expr), mask, moderate) for expr, mask in ready):
+            if not all(_fits(point.sign(expr), mask, exact) for expr, mask in ready):
                 break
         else:
             misses //= 2

@@ -46,7 +46,7 @@ def worded(condition: Relational, facts: Facts) -> Boolean:
     if expr.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity) or not variables(expr):
         return condition
     result = _worded(expr, mask, facts, unwrappings=4)
-    if len(variables(expr)) > 1 and not _is_rational(result) and _size(result) + 3 >= _size(condition):
+    if len(variables(expr)) > 1 and not is_rational(result) and _size(result) + 3 >= _size(condition):
         return _stated(condition.lhs, mask, condition.rhs, facts)
     return result
 
@@ -55,17 +55,17 @@ def _size(condition: Boolean) -> int:
     return 1 + sum(map(_size, condition.args))
 
 
-def _is_rational(expr: Boolean | Expr) -> bool:
+def is_rational(expr: Boolean | Expr) -> bool:
     if isinstance(expr, Pow):
-        return not variables(expr) or (expr.exp.is_Integer and _is_rational(expr.base))
+        return not variables(expr) or (expr.exp.is_Integer and is_rational(expr.base))
     if isinstance(expr, Expr) and not isinstance(expr, Add | Mul):
         return expr.is_Symbol or not variables(expr)
-    return all(map(_is_rational, expr.args))
+    return all(map(is_rational, expr.args))
 
 
 def _worded(expr: Expr, mask: int, facts: Facts, unwrappings: int) -> Boolean:
     open_factors = []
-    for factor, exponent in _factors(expr, facts):
+    for factor, exponent in sign_factors(expr, facts):
         signs = facts.signs(factor)
         if is_strict(whole := masks.power(signs, exponent)):
             mask = masks.times(mask, whole)
@@ -94,14 +94,14 @@ def _worded(expr: Expr, mask: int, facts: Facts, unwrappings: int) -> Boolean:
     return any_of(*options)
 
 
-def _factors(expr: Expr, facts: Facts) -> list[tuple[Expr, int]]:
+def sign_factors(expr: Expr, facts: Facts) -> list[tuple[Expr, int]]:
     """Factors with their exponents, whose product has the sign of `expr`."""
     if isinstance(expr, Mul):
-        return [item for factor in expr.args for item in _factors(factor, facts)]
+        return [item for factor in expr.args for item in sign_factors(factor, facts)]
     if isinstance(expr, Pow) and expr.exp.is_Integer:
-        return [(factor, n * int(expr.exp)) for factor, n in _factors(expr.base, facts)]
+        return [(factor, n * int(expr.exp)) for factor, n in sign_factors(expr.base, facts)]
     if isinstance(expr, Pow) and facts.nonnegative(expr.base) and facts.positive(expr.exp):
-        return _factors(expr.base, facts)
+        return sign_factors(expr.base, facts)
     if not isinstance(expr, Add) or expr.count_ops() > _MAX_OPERATIONS or is_strict(facts.signs(expr)):
         return [(expr, 1)]
     names: dict[Expr, Symbol] = {}
@@ -122,10 +122,10 @@ def _factor_relation(factor: Expr, mask: int, facts: Facts, unwrappings: int) ->
     if len(symbols) == 1 and (solved := _by_roots(factor, *symbols, mask, facts)) is not None:
         return solved
     best = _balanced(factor, mask, facts)
-    if unwrappings and not _is_rational(factor):
+    if unwrappings and not is_rational(factor):
         for form in _simpler_forms(factor, facts):
             other = _worded(form, mask, facts, unwrappings - 1)
-            if _is_rational(other) or _size(other) < _size(best):
+            if is_rational(other) or _size(other) < _size(best):
                 return other
     return best
 

@@ -1,0 +1,90 @@
+"""Turning a test that may fork into the exact region where it passes, and a point where it fails."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from sympy import S, Symbol
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.cases import TooManyCases, cases
+from symrisk.calculus.facts import Facts, Fork
+from symrisk.calculus.signs.logic import any_of, negation, normal
+from symrisk.calculus.witnesses import Values, simple_points
+from symrisk.errors import SymriskError
+
+_MAX_CASES = 96
+_POINTS = 5
+_MAX_TRIALS = 24
+
+
+@dataclass(frozen=True)
+class Finding:
+    region: Boolean | None
+    """Within the facts, the statement holds exactly here. None if that is not known."""
+    witness: Values | None = field(default=None, hash=False)
+    """A point at which it is proved to fail."""
+    how: str = ""
+    evidence: Any = None
+    """Whatever else the search for a witness returned."""
+
+    @property
+    def proved(self) -> bool:
+        return self.region is S.true
+
+
+Test = Callable[[Facts], bool | None]
+"""True or False if so throughout the facts, and None if it cannot tell. It may raise `Fork`."""
+
+Refuter = Callable[[Values], tuple[Values, Any] | None]
+"""Given values of the parameters: values of the other variables at which the statement fails, and evidence."""
+
+
+def settle(test: Test, refuter: Refuter, facts: Facts, symbols: Iterable[Symbol], how: str = "") -> Finding:
+    """The region is reported only with a confirmed witness outside it, unless it is everything."""
+
+    def guarded(case: Facts) -> bool | None:
+        try:
+            return test(case)
+        except (SymriskError, TooManyCases):
+            return None
+
+    try:
+        found = [
+            (case.value, case.facts, normal(case.condition)) for case in cases(guarded, facts, _MAX_CASES)
+        ]
+    except TooManyCases:
+        found = [(None, facts, S.true)]
+    if all(value for value, _, _ in found):
+        return Finding(S.true, how=how)
+    region = None
+    if all(value is not None for value, _, _ in found):
+        passing = facts.reduce(any_of(*(condition for value, _, condition in found if value)))
+        failing = facts.reduce(any_of(*(condition for value, _, condition in found if not value)))
+        region = min(passing, facts.reduce(negation(normal(failing))), key=lambda option: option.count_ops())
+    suspects = sorted(
+        (item for item in found if not item[0]), key=lambda i: (i[0] is None, len(i[1].equalities))
+    )
+    symbols = tuple(symbols)
+    points = (point for _, case, _ in suspects for point in simple_points(case, _POINTS, symbols))
+    for point in islice(points, _MAX_TRIALS):
+        try:
+            failure = refuter(point)
+        except (Fork, SymriskError, TooManyCases):
+            continue
+        if failure is not None:
+            return Finding(region, point | failure[0], how, failure[1])
+    return Finding(None, how=how)
+
+
+def every(answers: Iterable[bool | None]) -> bool | None:
+    """False at the first False; else None if any is unknown."""
+    unknown = False
+    for answer in answers:
+        if answer is False:
+            return False
+        unknown |= answer is None
+    return None if unknown else True

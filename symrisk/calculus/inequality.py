@@ -1,0 +1,163 @@
+"""Inequalities and identities on an interval: proved, or with the exact region where they hold and a witness."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import islice
+
+from sympy import And, Expr, S, Symbol, oo
+from sympy.core.relational import Relational
+
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.findings import Finding, every, settle
+from symrisk.calculus.identity import is_identically_zero
+from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
+from symrisk.calculus.signs.logic import all_of, parts_of
+from symrisk.calculus.signs.masks import MASK, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, relation, within
+from symrisk.calculus.signs.masks import flipped as mirrored
+from symrisk.calculus.signs.polynomials import rank, variables
+from symrisk.calculus.signs.wording import is_rational
+from symrisk.calculus.smooth_inequality import stays_above
+from symrisk.calculus.vanishing import vanishes
+from symrisk.calculus.witnesses import Values, at_point, negative_place, places, sign_at
+from symrisk.special.numbers import pin, release, substitute
+
+_TRIED = "signs of factors, limits at the ends, derivatives and interval arithmetic"
+
+
+def nonnegative_on(
+    expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, strict: bool = False
+) -> Finding:
+    """Where `expr` ≥ 0 (or > 0) for every `var` in (low, high). `expr` may have branches."""
+    return _on_interval(pin(expr), var, pin(low), pin(high), facts, POSITIVE if strict else NONNEGATIVE)
+
+
+def vanishes_on(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> Finding:
+    """Where `expr` = 0 for every `var` in (low, high)."""
+    return _on_interval(pin(expr), var, pin(low), pin(high), facts, ZERO)
+
+
+@lru_cache(maxsize=256)
+def _on_interval(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, allowed: int) -> Finding:
+    def test(case: Facts) -> bool | None:
+        return holds_on(expr, var, low, high, case, allowed)
+
+    def refuter(point: Values) -> tuple[Values, None] | None:
+        place = _failing_place(*(at_point(part, point) for part in (expr, low, high)), var, allowed)
+        return None if place is None else ({var: release(place)}, None)
+
+    return settle(test, refuter, facts, (variables(expr) | variables(low) | variables(high)) - {var}, _TRIED)
+
+
+def holds_on(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, allowed: int) -> bool | None:
+    """Whether the sign of `expr` stays among those allowed on (low, high). It may raise `Fork`."""
+    pieces = smooth_pieces(expr, var, low, high, facts)
+
+    def answers() -> Iterator[bool | None]:
+        for piece in pieces:
+            yield _on_piece(piece, var, facts, allowed)
+        # A weak inequality carries over to a kink by continuity; a strict one does not.
+        for piece in pieces[:-1]:
+            if piece.at_high is not None or allowed == POSITIVE:
+                there = piece.expr if piece.at_high is None else piece.at_high
+                value = facts.resolve(substitute(there, {var: piece.high}))
+                value = S.Zero if is_identically_zero(value, facts) else value
+                inner = all_of(relation(piece.high, POSITIVE, low), relation(piece.high, NEGATIVE, high))
+                yield facts.decide(relation(value, allowed)) or not facts.decide(inner)
+
+    return every(answers())
+
+
+def _on_piece(piece: SmoothPiece, var: Symbol, facts: Facts, allowed: int) -> bool | None:
+    if allowed != ZERO:
+        return stays_above(piece.expr, var, piece.low, piece.high, facts, strict=allowed == POSITIVE)
+    return vanishes(piece.expr, var, piece.low, piece.high, facts)
+
+
+def _failing_place(expr: Expr, low: Expr, high: Expr, var: Symbol, allowed: int) -> Expr | None:
+    pieces = smooth_pieces(expr, var, low, high, Facts())
+    exact = [*(place for piece in pieces for place in islice(places(piece.low, piece.high), 3))]
+    for place in (*exact, *(piece.high for piece in pieces[:-1])):
+        sign = sign_at(expr, {var: place})
+        if sign is not None and not sign & allowed:
+            return place
+    for piece in pieces:
+        for side in (1, -1) if allowed == ZERO else (1,):
+            place = negative_place(side * piece.expr, var, piece.low, piece.high)
+            if place is not None:
+                return place
+    return None
+
+
+def nonnegative(expr: Expr, facts: Facts) -> Finding:
+    """Where `expr` ≥ 0, as a condition on all its symbols."""
+    expr = pin(expr)
+
+    def test(case: Facts) -> bool | None:
+        smooth = case.resolve(expr)
+        if case.nonnegative(smooth) or is_identically_zero(smooth, case):
+            return True
+        if case.negative(smooth):
+            return False
+        if any(_throughout(smooth, var, case) for var in sorted(variables(smooth), key=rank)[:4]):
+            return True
+        plain = case.reduce(relation(smooth, NONNEGATIVE))
+        # A condition that only repeats the question is no answer.
+        return case.decide(relation(smooth, NONNEGATIVE)) if is_rational(plain) else None
+
+    def refuter(point: Values) -> tuple[Values, None] | None:
+        if sign_at(expr, point) == NEGATIVE:
+            return {}, None
+        for var in sorted(variables(expr), key=rank):
+            others = {symbol: value for symbol, value in point.items() if symbol != var}
+            line = _line(var, Facts(at_point(facts.condition, others)))
+            place = line and _failing_place(at_point(expr, others), line[0], line[1], var, NONNEGATIVE)
+            if place is not None:
+                return {var: release(place)}, None
+        return None
+
+    return settle(test, refuter, facts, variables(expr), _TRIED)
+
+
+def _throughout(expr: Expr, var: Symbol, facts: Facts) -> bool:
+    """Whether it is proved with `var` running over its whole range. Closed ends follow by continuity."""
+    line = _line(var, facts)
+    if line is None:
+        return False
+    low, high, others = line
+    if not others.holds(relation(low, NEGATIVE, high)) and not facts.given(relation(low, ZERO, high)).empty():
+        return False
+
+    def test(case: Facts) -> bool | None:
+        return stays_above(expr, var, low, high, case)
+
+    return settle(test, lambda _: None, others, ()).proved
+
+
+def _line(var: Symbol, facts: Facts) -> tuple[Expr, Expr, Facts] | None:
+    """The ends of the range of `var`, and the facts about the other symbols, if it has one range."""
+    parts = parts_of(facts.condition, And)
+    others = Facts(all_of(*(part for part in parts if var not in variables(part))))
+    own = Facts().signs(var)
+    ends = {POSITIVE: S.Zero if within(own, NONNEGATIVE) else -oo, NEGATIVE: oo if own & POSITIVE else S.Zero}
+    for part in (others.reduce(part) if not _is_bound(part, var) else part for part in parts):
+        if var not in variables(part):
+            continue
+        if not _is_bound(part, var) or var.is_integer:
+            return None
+        mask, edge = (
+            (MASK[type(part)], part.rhs) if part.lhs == var else (mirrored(MASK[type(part)]), part.lhs)
+        )
+        side = mask & ~ZERO
+        if side not in ends:
+            return None
+        if others.holds(relation(edge, side | ZERO, ends[side])):
+            ends[side] = edge
+        elif not others.holds(relation(ends[side], side | ZERO, edge)):
+            return None
+    return pin(ends[POSITIVE]), pin(ends[NEGATIVE]), others
+
+
+def _is_bound(part: Expr, var: Symbol) -> bool:
+    return isinstance(part, Relational) and var in part.args and part.count(var) == 1

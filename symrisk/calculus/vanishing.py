@@ -1,0 +1,50 @@
+"""Deciding for which parameters a smooth expression is zero on a whole interval."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sympy import Expr, Symbol, oo, together
+
+from symrisk.calculus import kernels
+from symrisk.calculus.crossings import same_sign_forms
+from symrisk.calculus.ends import end_value
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.identity import is_identically_zero
+from symrisk.calculus.signs.masks import NEGATIVE, ZERO, relation
+from symrisk.calculus.signs.wording import is_rational
+from symrisk.calculus.smooth_inequality import stays_above
+
+
+def vanishes(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> bool | None:
+    """Whether `expr` is zero on all of (low, high). None if undecided. It may raise `Fork`."""
+    inside = facts.between(var, low, high)
+    expr = facts.resolve(expr)
+    if inside.zero(expr) or is_identically_zero(expr, inside):
+        return True
+    if not facts.decide(relation(low, NEGATIVE, high)):
+        return True
+    if inside.nonzero(expr):
+        return False
+    for value in _must_vanish(expr, var, low, high, facts):
+        condition = relation(value, ZERO)
+        if value in (oo, -oo) or (is_rational(facts.reduce(condition)) and not facts.decide(condition)):
+            return False
+    above = stays_above(expr, var, low, high, facts)
+    below = above is not False and stays_above(-expr, var, low, high, facts)
+    return False if below is False else above and below
+
+
+def _must_vanish(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> Iterator[Expr]:
+    """Quantities free of `var` that are zero if `expr` is."""
+    inside = facts.between(var, low, high)
+    for form in same_sign_forms(expr, inside):
+        top = together(form).as_numer_denom()[0]
+        if top.is_polynomial(var) and not kernels.has_high_power(top):
+            yield from kernels.coefficients(top, var)
+    for _ in range(3):
+        for at_high in (False, True):
+            value = end_value(expr, var, low, high, at_high, facts)
+            if value is not None and not is_identically_zero(value, facts):
+                yield value
+        expr = expr.diff(var)

@@ -1,0 +1,121 @@
+"""Simple exact points at which something fails."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import islice
+
+from sympy import Expr, Rational, S, Symbol, exp, oo
+
+from symrisk.calculus.facts import Facts, Fork
+from symrisk.calculus.signs.floats import Point
+from symrisk.calculus.signs.masks import NEGATIVE, POSITIVE, ZERO
+from symrisk.calculus.subdivision import subdivide
+from symrisk.special.numbers import pin, release, substitute
+
+Values = dict[Symbol, Expr]
+
+_DENOMINATORS = (1, 2, 4, 5, 10, 20, 100)
+_GRID = 200
+
+
+def simple_points(facts: Facts, count: int, symbols: Iterable[Symbol] = ()) -> Iterator[Values]:
+    """Admissible points: first with values as simple as can be, then generic, then far out."""
+    symbols = tuple(symbols)
+    generic = facts.points(count, symbols)
+    seen: list[Values] = []
+    for point in (*(_simplified(point, facts) for point in generic[:2]), *generic):
+        if point not in seen:
+            seen.append(point)
+            yield point
+    yield from (point for point in facts.points(count, symbols, moderate=False) if point not in seen)
+
+
+def _simplified(point: Values, facts: Facts) -> Values:
+    fixed = facts.equalities
+    for symbol in [symbol for symbol in point if symbol not in fixed and point[symbol].is_Rational]:
+        for denominator in _DENOMINATORS:
+            value = Rational(round(Fraction(point[symbol]) * denominator), denominator)
+            trial = point | {symbol: value}
+            trial |= {other: release(expr.xreplace(trial)) for other, expr in fixed.items()}
+            if value and _admits(facts, trial):
+                point = trial
+                break
+    return point
+
+
+def _admits(facts: Facts, point: Values) -> bool:
+    if not all(value.is_real and Facts().signs(s) & Facts().signs(value) for s, value in point.items()):
+        return False
+    try:
+        return Facts().holds(at_point(facts.condition, point)) is True
+    except TypeError:  # SymPy refuses to compare what has no real value.
+        return False
+
+
+def at_point(expr: Expr, point: Values) -> Expr:
+    """`expr` with these values, pinned, in place of its symbols."""
+    return substitute(expr, {symbol: pin(value) for symbol, value in point.items()})
+
+
+def sign_at(expr: Expr, point: Values) -> int | None:
+    """The proved sign of `expr` at a point, or None."""
+    try:
+        sign = Facts().signs(Facts().resolve(at_point(expr, point)))
+    except (Fork, TypeError):
+        return None
+    return sign if sign in (NEGATIVE, ZERO, POSITIVE) else None
+
+
+def negative_place(expr: Expr, var: Symbol, low: Expr, high: Expr) -> Expr | None:
+    """A place in (low, high) where a smooth expression in one variable is proved negative."""
+
+    def confirmed(place: Expr) -> bool:
+        inside = Facts().holds(pin(place) > low) and Facts().holds(pin(place) < high)
+        return bool(inside) and sign_at(expr, {var: place}) == NEGATIVE
+
+    suspects = (p for p in places(low, high) if Point({var: float(p)}).sign(expr) & NEGATIVE)
+    found = next(filter(confirmed, islice(suspects, 12)), None)
+    if found is None:
+        found = next(filter(confirmed, _towards_ends(release(low), release(high))), None)
+    if found is None and isinstance(place := subdivide(expr, var, low, high), Expr):
+        return place
+    return found
+
+
+def places(low: Expr, high: Expr) -> Iterator[Expr]:
+    """Rationals inside an interval with constant ends, the simplest first."""
+    start, end = (Point({}, thorough=True).value(S(bound)) for bound in (low, high))
+    if not start < end:
+        return
+    if math.isinf(start) or math.isinf(end):
+        origin = 0 if start == -end else round(start if math.isfinite(start) else end)
+        sizes = [
+            Rational(m) * Rational(10) ** k for k in (0, -1, 1, -2, 2, 3, -3, 4, 6) for m in (1, 2, 3, 5, 7)
+        ]
+        yield from (p for size in sizes for p in (origin + size, origin - size) if start < p < end)
+        return
+    seen = set()
+    unit = Fraction(10) ** math.ceil(math.log10(end - start))
+    for parts in (*_DENOMINATORS, _GRID * 5):
+        step = unit / parts
+        for n in range(math.floor(start / step) + 1, math.ceil(end / step)):
+            if n * step not in seen:
+                seen.add(n * step)
+                yield S(n * step)
+
+
+def _towards_ends(low: Expr, high: Expr) -> Iterator[Expr]:
+    gaps = [Rational(1, 10**k) for k in (1, 2, 3, 4, 6, 9, 12, 16, 24)] + [
+        exp(-(10**k)) for k in range(2, 19)
+    ]
+    for gap in gaps:
+        # Only beside zero, or far out, can so small a distance be told from nothing.
+        reachable = gap.is_Rational or gap == exp(-100)
+        for end, side in ((low, 1), (high, -1)):
+            if end in (oo, -oo):
+                yield -side / gap
+            elif reachable or end == 0:
+                yield end + side * gap
