@@ -13,6 +13,7 @@ from symrisk.numeric.precise.charts import Chart
 from symrisk.numeric.precise.failures import Undefined
 from symrisk.numeric.precise.scope import Node, difference
 from symrisk.special import phi, tpdf
+from symrisk.special.entry import Entry
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,9 @@ class Body:
     """Functions at whose zeros it may bend or jump, the innermost first."""
     bumps: tuple[Node, ...]
     """Terms of sums within it, each of which may have a narrow peak that the others hide."""
+
+    tabulated: bool
+    """Whether it reads a table at the variable, and so has values only at whole numbers."""
 
     def smooth_charts(self, chart: Chart) -> list[Chart]:
         charts = [chart]
@@ -52,7 +56,9 @@ def analyse(body: Expr, variable: Symbol, compiled: Callable[[Basic], Node]) -> 
         terms = [term for term in part.args if term.has(variable)] if part.is_Add else []
         if len(terms) > 1:
             bumps.update({term: compiled(term) for term in terms if _may_peak(term)})
-    return Body(variable, compiled(body), *(tuple(found.values()) for found in (corners, switches, bumps)))
+    tabulated = any(entry.has(variable) for entry in body.atoms(Entry))
+    found = [tuple(nodes.values()) for nodes in (corners, switches, bumps)]
+    return Body(variable, compiled(body), found[0], found[1], found[2], tabulated)
 
 
 def _inside(point: Node, chart: Chart) -> bool:

@@ -1,4 +1,4 @@
-"""Distribution functions and quantiles of balls. A probability near 1 is anchored there, and keeps its tail."""
+"""Distribution functions and quantiles of balls. A probability near 1 keeps its tail as an offset."""
 
 from fractions import Fraction
 from math import factorial, inf
@@ -141,6 +141,8 @@ def gamma_quantile(p: Ball, a: Ball, prec: int) -> Ball:
 def beta_tails(a: Ball, b: Ball, x: Ball, prec: int) -> tuple[Ball, Ball]:
     """The regularised incomplete beta function and its complement."""
     _require_positive(a)
+    if b.sign == 0 and subtract(ONE, x, prec).sign == 1:
+        return ZERO, ONE  # a binomial count never exceeds its number of trials
     _require_positive(b)
     y = subtract(ONE, x, prec)
     for end, shape, other, upper in ((x, a, b, False), (y, b, a, True)):

@@ -17,6 +17,7 @@ from symrisk.numeric.precise.failures import Imprecise, LiteralNaN, NotConverged
 from symrisk.numeric.precise.scope import GUARD, Effort, Node, Scope, constant
 from symrisk.numeric.precise.tree import compiled
 from symrisk.special import Opaque
+from symrisk.special.entry import Entry
 from symrisk.special.multiprecision.context import working
 
 MOST_DIGITS = 1000
@@ -30,14 +31,14 @@ _POINTS_PER_BIT = 2500
 def evaluate(expr: Any, values: Mapping[Any, Any] | None = None, digits: int = 15) -> mpmath.mpf:
     """The value, right to `digits` digits, or ±inf or nan where the expression says so.
 
-    `values` maps symbols, or their names, to numbers. A float means its shortest decimal; pass a `Fraction` or
-    an `mpf` for the binary value. An expression that holds an `Opaque` function is right to `FLOAT64_DIGITS`
-    at best. Raises `NotConverged` where no value can be vouched for.
+    `values` maps symbols, or their names, to numbers. A float means its shortest decimal; pass a `Fraction`
+    or an `mpf` for the binary value. An expression that holds an `Opaque` function is right to
+    `FLOAT64_DIGITS` at best. Raises `NotConverged` where no value can be vouched for.
     """
     if isinstance(digits, bool) or not isinstance(digits, Integral) or not 1 <= int(digits) <= MOST_DIGITS:
         raise SymriskError(f"digits = {digits!r} must be a whole number from 1 to {MOST_DIGITS}")
     expr = sympify(expr, strict=True)
-    coarse = expr.has(Opaque)
+    coarse = _is_coarse(expr)
     if coarse and digits > 15:
         raise NotConverged("this law is known only in float64, so ask for at most 15 digits")
     bits = _bits(min(digits, FLOAT64_DIGITS) if coarse else digits)
@@ -54,10 +55,14 @@ def holds(condition: Any, values: Mapping[Any, Any] | None = None) -> bool:
     condition = sympify(condition, strict=True)
     bits = _bits(15)
     try:
-        with _session(condition, values, bits, condition.has(Opaque)) as (scope, node):
+        with _session(condition, values, bits, _is_coarse(condition)) as (scope, node):
             return bool(scope.value(node, bits + GUARD))
     except LiteralNaN:
         raise Undefined("a condition compares a value that is not a number") from None
+
+
+def _is_coarse(expr: Basic) -> bool:
+    return any(not isinstance(part, Entry) for part in expr.atoms(Opaque))
 
 
 def _bits(digits: int) -> int:

@@ -82,7 +82,7 @@ _MPMATH_NAMES = {function: function.__name__ for function in _SAME_NAME} | {
 
 
 def kernel_of(expr: Basic) -> tuple[Callable[..., Any], tuple[Expr, ...]] | None:
-    """A function of an mpmath context and some arguments that computes the expression, and those arguments."""
+    """The kernel that computes the expression from an mpmath context and arguments, and those arguments."""
     if isinstance(expr, special.Special):
         return expr.kernel(), expr.args
     if isinstance(expr, sp.hyper):

@@ -8,13 +8,16 @@ from math import comb, inf, sinh
 from typing import NamedTuple
 
 from mpmath.libmp import (
+    fone,
     from_float,
     from_man_exp,
     fzero,
     mpf_abs,
     mpf_add,
     mpf_cosh_sinh,
+    mpf_exp,
     mpf_mul,
+    mpf_neg,
     mpf_shift,
     mpf_sub,
     mpf_sum,
@@ -72,12 +75,20 @@ def _over(body: Body, charts: list[Chart], scale: float, depth: int) -> Ball:
 
 
 @lru_cache(maxsize=8192)
-def _cosh_sinh(numerator: int, halvings: int, prec: int) -> tuple[Raw, Raw]:
-    return mpf_cosh_sinh(from_man_exp(numerator, -halvings), prec)
+def _stretched(index: int, halvings: int, gentle: tuple[bool, bool], prec: int) -> tuple[Raw, Raw]:
+    """m(s) and m′(s) at s = index/2^halvings. m is like sinh, but linear on a side that is gentle."""
+    s = from_man_exp(index, -halvings)
+    if all(gentle):
+        return s, fone
+    if not any(gentle):
+        return mpf_cosh_sinh(s, prec)[::-1]
+    growth = mpf_exp(s if gentle[0] else mpf_neg(s), prec)
+    bend = mpf_sub(growth, fone) if gentle[0] else mpf_sub(fone, growth)
+    return mpf_shift(mpf_add(s, bend, prec), -1), mpf_shift(mpf_add(fone, growth, prec), -1)
 
 
 class _Trapezoid:
-    """The trapezoidal rule in s on one chart, where t = centre + width·sinh(s)."""
+    """The trapezoidal rule in s on one chart, where t = centre + width·m(s) and m is like sinh."""
 
     def __init__(self, body: Body, chart: Chart, scale: float) -> None:
         self.body, self.chart, self.prec, self.scale = body, chart, chart.prec, scale
@@ -87,6 +98,7 @@ class _Trapezoid:
             3.0 if chart.length is not None else 1.0 if chart.open_below and chart.open_above else 1.5
         )
         self.halvings = 1
+        self.gentle = (False, False)
         self.first, self.terms = self.survey = self._surveyed()
         self._recentre(scale)
 
@@ -110,6 +122,7 @@ class _Trapezoid:
     def converge(self, scale: float) -> Ball | Node:
         """The integral, or else the point at which to split it."""
         self.scale = scale
+        self._soften()
         previous = self._sum()
         while self.halvings < self.prec.bit_length() + 1:
             self._halve()
@@ -124,8 +137,14 @@ class _Trapezoid:
             if gap and self.halvings > 4:
                 raise NotConverged(_DIVERGES)
             noise = max(term.radius for term in self.terms) + 2
-            if not gap and self.halvings > 2 and change <= max(size - self.prec + GUARD - 2, noise):
+            if (
+                not gap
+                and self.halvings > 2 - all(self.gentle)
+                and change <= max(size - self.prec + GUARD - 2, noise)
+            ):
                 return Ball(0, current, max(change, noise, self.scale - self.negligible_bits))
+            if self.halvings > 4 and not gap and size - change < 2 ** (self.halvings - 1):
+                break
             previous = current
         return self.chart.point(self._roughest())
 
@@ -150,16 +169,16 @@ class _Trapezoid:
 
     def _recentre(self, scale: float) -> None:
         spots = [
-            Spot(term.t, term.height - level(self._weight(self.first + i)))
+            Spot(term.t, term.height - level(self._place(self.first + i)[1]))
             for i, term in enumerate(self.terms)
         ]
         index = max(range(len(spots)), key=lambda i: spots[i].height)
         if drop(spots, index) <= (2 if abs(self.first + index) > 2 else 10):
             return
         self.centre, width = climb(
-            lambda t: self._sample(t, from_float(1.0), False).height, *spots[index - 1 : index + 2]
+            lambda t: self._sample(t, fone, False).height, *spots[index - 1 : index + 2]
         )
-        self.width = min(self.width, 2 ** max(width + 1, -1000))
+        self.width = min(max(self.width, abs(to_float(self.centre)) / 4), 2 ** max(width + 1, -1000))
         self.scale = scale
         self.first, self.terms = self._surveyed()
 
@@ -173,12 +192,33 @@ class _Trapezoid:
         for index, term in enumerate(old[1:]):
             self.terms += [self._term(self.first + 2 * index + 1), term]
 
-    def _weight(self, index: int) -> Raw:
-        return mpf_mul(from_float(self.width), _cosh_sinh(index, self.halvings, self.prec + 10)[0])
+    def _soften(self) -> None:
+        """Where the integrand dies out quickly by itself, stretching the axis only slows convergence."""
+        kept = [index for index, term in enumerate(self.terms) if self._matters(term)]
+        if not kept:
+            return
+        quick = 0.68 * self.prec**0.5
+        reach = [abs(sinh((self.first + index) / 2)) for index in (kept[0] - 1, kept[-1] + 1)]
+        if not self.first + kept[0] <= 0 <= self.first + kept[-1] or min(reach) > quick:
+            return
+        self.gentle, self.halvings = (reach[0] <= quick, reach[1] <= quick), 0
+        sides = []
+        for side, farthest in zip((-1, 1), reach, strict=True):
+            steps = next(
+                n for n in count(1) if abs(to_float(self._place(side * n)[0])) >= self.width * farthest
+            )
+            sides.append(side * steps)
+        self.first, self.terms = sides[0], [self._term(index) for index in range(sides[0], sides[1] + 1)]
+
+    def _place(self, index: int) -> tuple[Raw, Raw]:
+        """The distance of a term from the centre, and its weight."""
+        distance, slope = _stretched(index, self.halvings, self.gentle, self.prec + 10)
+        width = from_float(self.width)
+        return mpf_mul(width, distance), mpf_mul(width, slope)
 
     def _term(self, index: int) -> _Term:
-        distance = mpf_mul(from_float(self.width), _cosh_sinh(index, self.halvings, self.prec + 10)[1])
-        term = self._sample(mpf_add(self.centre, distance), self._weight(index), True)
+        distance, weight = self._place(index)
+        term = self._sample(mpf_add(self.centre, distance), weight, True)
         if magnitude(term.value) > term.radius:
             self.scale = max(self.scale, term.height - 2)
         return term

@@ -59,7 +59,7 @@ class Effort:
 
 
 class Scope:
-    """Values of variables, each a node of the enclosing scope plus a shift, and all that follows from them."""
+    """Values of variables, each a node of the enclosing scope plus a shift, and what follows from them."""
 
     __slots__ = ("effort", "known", "parent", "variables")
 
@@ -80,7 +80,7 @@ class Scope:
         return Scope({variable: (origin, shift)}, self, self.effort)
 
     def value(self, node: Node, prec: int) -> Any:
-        """It is kept in the outermost scope that determines it, so a constant of an integrand is found once."""
+        """It is kept in the outermost scope that determines it, so an integrand's constant is found once."""
         if node.rule is _constant:
             return node.data
         while self.parent is not None and node.free.isdisjoint(self.variables):
@@ -116,7 +116,7 @@ class Scope:
                     wanted = min(wanted, needed) if needed > prec else wanted
             if prec >= ceiling:
                 raise NotConverged(
-                    f"the terms cancel beyond the {int(prec * 0.3)} digits tried, or the value is singular here"
+                    f"the value is singular here, or its terms cancel beyond {int(prec * 0.3)} digits"
                 )
             prec = min(ceiling, -(-wanted // 32) * 32)
 

@@ -39,7 +39,9 @@ def summation(body: Body, low: Node, high: Node, scope: Scope, prec: int) -> Bal
                 if last < first - 1
                 else ZERO
             )
-        if last - first < _ALWAYS_DIRECT:
+        if body.tabulated:
+            scope.effort.points += last - first
+        if last - first < _ALWAYS_DIRECT or body.tabulated:
             return add([_term(body, scope, k, prec) for k in range(first, last + 1)], prec)
     elif scope.compare(low, high, prec) >= 0:
         return ZERO

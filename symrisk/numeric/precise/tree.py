@@ -17,6 +17,7 @@ from symrisk.numeric.precise.binders import analyse
 from symrisk.numeric.precise.failures import Imprecise, LiteralNaN, NotConverged, Undefined
 from symrisk.numeric.precise.scope import Cost, Node, Scope, constant, total, variable
 from symrisk.special import Held, IntegerRoot, Opaque, Pinned, Root
+from symrisk.special.entry import Entry
 from symrisk.special.multiprecision.context import working
 from symrisk.special.numbers import shortest_decimal
 
@@ -64,6 +65,8 @@ def compiled(expr: Basic) -> Node:
         return _with_limits(expr)
     if isinstance(expr, (Root, IntegerRoot)):
         return _root(expr)
+    if isinstance(expr, Entry):
+        return Node(_entry, [compiled(expr.argument)], expr.function)
     if isinstance(expr, Opaque):
         return Node(_opaque, [compiled(expr.argument)], expr.function)
     return _by_kernel(expr)
@@ -202,6 +205,13 @@ def _special(node: Node, scope: Scope, prec: int) -> Ball:
 
 def _opaque(node: Node, scope: Scope, prec: int) -> Ball:
     return kernels.in_float64(node.data, scope.value(node.children[0], prec))
+
+
+def _entry(node: Node, scope: Scope, prec: int) -> Ball:
+    index = scope.value(node.children[0], prec)
+    if not index.rational or index.anchor.denominator != 1:
+        raise Undefined("a table is read at a position that is not a whole number")
+    return _leaf(node.data.exact(index.anchor.numerator)).data
 
 
 def _relation(node: Node, scope: Scope, prec: int) -> bool:

@@ -19,7 +19,7 @@ def tails(ctx: Context, a: Real, x: Real) -> tuple[Real, Real]:
     """The regularised P(a, x) and Q(a, x) for finite positive a and x, each to full relative precision."""
     if x < a + 1 or x < ctx.prec // 6 > a:
         return both_tails(ctx, lambda: _weight(ctx, a, x) * _lower_ratio(ctx, a, x))
-    return both_tails(ctx, lambda: _weight(ctx, a, x) * _upper_ratio(ctx, a, x))[::-1]
+    return both_tails(ctx, lambda: _weight(ctx, a, x) * upper_ratio(ctx, a, x))[::-1]
 
 
 def upper(ctx: Context, a: Real, x: Real) -> Real:
@@ -29,7 +29,7 @@ def upper(ctx: Context, a: Real, x: Real) -> Real:
             return ctx.gammainc(a, x)
     with working(ctx.prec + _lost(ctx, a, x)):
         power = ctx.exp(a * ctx.ln(x) - x)
-    return power * _upper_ratio(ctx, a, x)
+    return power * upper_ratio(ctx, a, x)
 
 
 def quantile(ctx: Context, p: Real, a: Real) -> Real:
@@ -92,7 +92,7 @@ def _lower_ratio(ctx: Context, a: Real, x: Real) -> Real:
     return _ratio_by_quadrature(ctx, a, x, -1)
 
 
-def _upper_ratio(ctx: Context, a: Real, x: Real) -> Real:
+def upper_ratio(ctx: Context, a: Real, x: Real) -> Real:
     """Γ(a, x) / (x^a e^−x)."""
     if size(x) > ctx.prec + size(a) + 2:
         return 1 / x

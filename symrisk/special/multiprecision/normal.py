@@ -7,7 +7,6 @@ from symrisk.special.multiprecision.context import Context, NotReal, Real, size,
 from symrisk.special.multiprecision.expansions import GUARD, falling_integral, log_size
 from symrisk.special.multiprecision.zeros import newton
 
-_FAR_BITS = 20
 _SMALLEST_FLOAT = 1e-300
 
 
@@ -19,10 +18,14 @@ def density(ctx: Context, x: Real) -> Real:
 def cdf(ctx: Context, x: Real) -> Real:
     if ctx.isinf(x):
         return ctx.mpf(x > 0)
-    with working(ctx.prec + 2 * size(x) + 4):
-        if size(x) < _FAR_BITS:
+    bits = ctx.prec
+    if x * x < bits // 3:
+        with working(bits + 2 * size(x) + 4):
             return ctx.erfc(-x / ctx.sqrt(2)) / 2
-        return ctx.one if x > 0 else gamma.tails(ctx, ctx.mpf(0.5), x * x / 2)[1] / 2
+    if x > 0:
+        return 1 - cdf(ctx, -x)
+    with working(bits + 4):
+        return density(ctx, x) * x / -2 * gamma.upper_ratio(ctx, ctx.mpf(0.5), x * x / 2)
 
 
 def quantile(ctx: Context, p: Real) -> Real:
