@@ -57,7 +57,7 @@ class Repair:
 
     @cached_property
     def stable(self) -> Node:
-        return Lowering()(stable_alternatives(self.expr, self.facts))
+        return Lowering(careful=True)(stable_alternatives(self.expr, self.facts))
 
     @cached_property
     def location(self) -> Symbol | None:
@@ -70,13 +70,22 @@ class Repair:
                 return symbol
         return None
 
+    @cached_property
+    def scale(self) -> Symbol | None:
+        """The parameter that multiplies all the rest, in location + scale·(an integral of both signs)."""
+        if self.location is None or not self.expr.is_Add or not self.expr.has(Integral):
+            return None
+        rest = self.expr.xreplace({self.location: 0})
+        factors = [factor for factor in Mul.make_args(rest) if factor.is_Symbol and rest.count(factor) == 1]
+        return factors[0] if len(factors) == 1 and factors[0] in parameters_of(rest) else None
+
     def lacking(self, number: Number, values: Values, tolerance: float) -> Floats:
         """Which elements may be further from the truth than the tolerance."""
-        poor = ~(np.asarray(number.error) < tolerance)
-        if self.location is not None and poor.any():
-            allowed = tolerance * LOCATION_SHARE * np.abs(values[self.location])
-            poor = poor & ~(np.abs(number.floats()) * number.error < allowed)
-        return poor | np.isnan(number.value)
+        poor = number.short_of(tolerance)
+        if poor.any() and self.location is not None:
+            size = sum(np.abs(values[symbol]) for symbol in (self.location, self.scale) if symbol is not None)
+            poor = poor & ~(np.abs(number.floats()) * number.error < tolerance * LOCATION_SHARE * size)
+        return poor
 
     def __call__(self, first: Number, values: Values, count: int) -> Number:
         """Improve on a first attempt at `count` points, whose values are scalars or rows."""
@@ -113,7 +122,7 @@ class Repair:
     def _defined(self) -> Node | None:
         if self.definition is None or self.definition == self.expr:
             return None
-        return Lowering()(stable_alternatives(self.definition, self.facts))
+        return Lowering(careful=True)(stable_alternatives(self.definition, self.facts))
 
     def _by_definition(self, values: Values, count: int) -> Number:
         if self._defined is None or not self._defined.symbols <= set(values):

@@ -17,6 +17,7 @@ from symrisk.numeric.fast.machine import numbers
 from symrisk.numeric.fast.machine.calls import Call
 from symrisk.numeric.fast.machine.decisions import Comparison, Rounded
 from symrisk.numeric.fast.machine.definitions import ALWAYS, OUT_OF_RANGE
+from symrisk.numeric.fast.machine.doubled import Doubled, is_rational
 from symrisk.numeric.fast.machine.nodes import Apply, Best, Choice, Constant, Node, Product, Total, Variable
 from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number
 from symrisk.numeric.fast.machine.quadrature import Quadrature
@@ -58,9 +59,13 @@ _OPERATIONS: dict[type, Callable[..., object]] = {
 
 
 class Lowering:
-    """Equal subexpressions of everything that one instance lowers become one node."""
+    """Equal subexpressions of everything that one instance lowers become one node.
 
-    def __init__(self, ranges: Sequence[tuple[Bound, Expr, Expr]] = ()) -> None:
+    If `careful`, a rational sum that cancels is computed again in twice the precision.
+    """
+
+    def __init__(self, ranges: Sequence[tuple[Bound, Expr, Expr]] = (), careful: bool = False) -> None:
+        self.careful = careful
         self.ranges = ranges
         self.done: dict[Basic, Node] = {}
 
@@ -101,7 +106,11 @@ class Lowering:
         fractions = {term: fraction_of(term) for term in expr.args}
         constant = sum((f for f in fractions.values() if f is not None), Fraction(0))
         terms = [self(term) for term, fraction in fractions.items() if fraction is None]
-        return Total(*([Constant(Number.of(constant))] if constant else []), *terms)
+        total = Total(*([Constant(Number.of(constant))] if constant else []), *terms)
+        bound = [entry[0].variable for entry in self.ranges]
+        if self.careful and is_rational(expr) and not expr.has(*bound):
+            return Best(total, Doubled(expr, total))
+        return total
 
     def _from_an_end(self, expr: Expr) -> Node | None:
         """A linear function of a bound variable, measured from the end of its range at which it is small."""
@@ -163,8 +172,8 @@ class Lowering:
             return Summation(*self._over(body, variable, low, high, from_ends=False))
         if low is oo or high is -oo:
             return Apply(Number.__neg__, self._with_limits(is_sum, body, variable, high, low))
-        bells = [*body.atoms(phi), *(e for e in body.atoms(sympy.exp) if e.exp.is_polynomial(variable))]
-        gaussian = (low, high) == (-oo, oo) and any(bell.has(variable) for bell in bells)
+        exponents = [bell.args[0] for bell in body.atoms(phi, sympy.exp) if bell.has(variable)]
+        gaussian = (low, high) == (-oo, oo) and any(e.is_polynomial(variable) for e in exponents)
         smooth = not any(part.has(variable) for part in body.atoms(*_KINKED))
         return Quadrature(*self._over(body, variable, low, high), gaussian=gaussian, smooth=smooth)
 
@@ -173,7 +182,7 @@ class Lowering:
     ) -> tuple[Bound, Node, Node, Node, Node]:
         bound = Bound(variable, Dummy("above", positive=True), Dummy("below", positive=True))
         outer = [entry for entry in self.ranges if entry[0].variable != variable]
-        inner = Lowering([(bound, low, high), *outer] if from_ends else outer)
+        inner = Lowering([(bound, low, high), *outer] if from_ends else outer, self.careful)
         width = oo if low.is_infinite or high.is_infinite else high - low
         return bound, inner(body), self(low), self(high), self(width)
 

@@ -114,9 +114,9 @@ class Quadrature(OverRange):
         size = np.abs(total)
         noise = errors.sum(axis=1)
         ends = np.abs(values[:, 0]) + np.abs(values[:, -1])
-        settled = (np.abs(doubled) < 1e-9 * size + noise) & (np.hypot(cosine, sine) < 1e-5 * size + noise)
+        settled = (np.abs(doubled) < 2e-11 * size + noise) & (np.hypot(cosine, sine) < 3e-7 * size + noise)
         settled &= (ends < 1e-14 * size + 0.1 * noise) & (noise < 1e-7 * np.abs(values).max(axis=1))
-        return settled, step * total, step * (noise + 10 * ends + 1e-4 * np.abs(doubled)), unit
+        return settled, step * total, step * (noise + 10 * ends + 0.05 * np.abs(doubled)), unit
 
     def _panels(self, stretch: Stretch) -> tuple[Floats, Floats, Floats]:
         """Closed rules, so that a peak just past the edge of a panel shows on both sides of it."""

@@ -7,7 +7,6 @@ from itertools import permutations
 from sympy import (
     Add,
     Basic,
-    Dummy,
     Expr,
     Integral,
     Lambda,
@@ -16,6 +15,7 @@ from sympy import (
     Piecewise,
     S,
     Sum,
+    Symbol,
     Tuple,
     beta,
     betainc,
@@ -51,8 +51,9 @@ def stable_alternatives(expr: Expr, facts: Facts) -> Expr:
 
 
 class _Rewriter:
-    def __init__(self, facts: Facts, alternatives: bool) -> None:
+    def __init__(self, facts: Facts, alternatives: bool, bound: tuple[Symbol, ...] = ()) -> None:
         self.facts = facts
+        self.bound = bound
         self.alternatives = alternatives
         self.done: dict[Basic, Basic] = {}
 
@@ -66,13 +67,23 @@ class _Rewriter:
         return self.done[expr]
 
     def positive(self, expr: Expr) -> bool:
-        return bool(expr.is_positive or complement(expr) is not None or self.facts.positive(expr))
+        if expr.is_positive or complement(expr) is not None or self.facts.positive(expr):
+            return True
+        if (plain := self._regularised(expr)) != expr:
+            return self.positive(plain)
+        if expr.is_Mul or expr.is_Pow:
+            return all(map(self.positive, expr.args if expr.is_Mul else [expr.base]))
+        return bool(expr.is_Add and complement(1 - expr) is not None)
 
     def either(self, first: Expr, second: Expr) -> Expr:
         return Either(first, second) if self.alternatives else first
 
-    def _under(self, facts: Facts) -> _Rewriter:
-        return _Rewriter(facts, self.alternatives)
+    def _under(self, facts: Facts, *bound: Symbol) -> _Rewriter:
+        return _Rewriter(facts, self.alternatives, (*self.bound, *bound))
+
+    def _is_input(self, expr: Expr) -> bool:
+        """Whether it is given exactly, as a parameter is and a variable of integration is not."""
+        return bool(expr.is_Symbol and expr not in self.bound and not isinstance(expr, Pinned))
 
     def _rewritten(self, expr: Expr) -> Expr:
         if isinstance(expr, Piecewise):
@@ -109,7 +120,7 @@ class _Rewriter:
 
     def _root(self, expr: Root) -> Expr:
         """F(x) = p is also 1 − F(x) = 1 − p, and the side with the smaller probability has the digits."""
-        inner = self._under(self.facts.between(expr.variable, expr.low, expr.high))
+        inner = self._under(self.facts.between(expr.variable, expr.low, expr.high), expr.variable)
         rest, moving = expr.body.as_independent(expr.variable, as_Add=True)
 
         def shifted(by: Expr) -> Expr:
@@ -128,7 +139,7 @@ class _Rewriter:
                 margin = 0 if isinstance(expr, Integral) else 1
                 facts = facts.between(variable, ends[0] - margin, ends[1] + margin)
         # The constructors would fold every Piecewise of the integrand into one.
-        rebuilt = Expr.__new__(expr.func, self._under(facts)(expr.function), *expr.limits)
+        rebuilt = Expr.__new__(expr.func, self._under(facts, *expr.variables)(expr.function), *expr.limits)
         rebuilt.is_commutative = True
         return rebuilt
 
@@ -142,7 +153,7 @@ class _Rewriter:
             return direct
         image, places = mirror
         probabilities = [expr.args[place] for place in places if expr.args[place] not in (0, 1)]
-        if all(map(_is_input, probabilities)):
+        if all(map(self._is_input, probabilities)):
             return direct
         sign, function = image.as_coeff_Mul()
         image = sign * self._arguments(function)
@@ -264,20 +275,15 @@ class _Rewriter:
         if expr.is_Mul and (logarithm := self._log_of_product(expr)) is not None:
             return logarithm
         plain = build(log, self(expr))
+        if expr.is_Add and (other_tail := complement(1 - expr)) is not None:
+            return self.logarithm(other_tail)
         if expr.is_Add and S.One in expr.args:
             return self.either(log1p(self(expr - 1)), plain)
         if _near_one(expr):
             return log1p(self(expr - 1))
-        if (
-            expr.is_Add
-            or complement(expr) is not None
-            or (isinstance(expr, Dummy) and self._is_fraction(expr))
-        ):
+        if expr.is_Add or complement(expr) is not None or expr in self.bound:
             return self.either(plain, log1p(self(expr - 1)))
         return plain
-
-    def _is_fraction(self, expr: Expr) -> bool:
-        return self.facts.positive(1 - expr) or self.facts.positive(expr - 1)
 
     def _log_of_product(self, expr: Expr) -> Expr | None:
         pairs, rest = gamma_pairs(expr, self.positive)
@@ -313,11 +319,6 @@ class _Rewriter:
         if self.facts.nonpositive(excess):
             return -log1p(self(-excess) / self(top))
         return self.either(build(log, self(expr)), above)
-
-
-def _is_input(expr: Expr) -> bool:
-    """Whether it is given exactly, as a parameter is and a variable of integration is not."""
-    return bool(expr.is_Symbol and not isinstance(expr, (Dummy, Pinned)))
 
 
 def _is_plain(exponent: Expr) -> bool:
