@@ -59,7 +59,7 @@ def command(
     for key in spellings:
         display.require_shown(formula, key)
     if output is Output.json:
-        print_json(_fields(formula, digits, steps, spellings, name))
+        print_json(formula_fields(formula, digits, steps, spellings, name))
     elif output is Output.latex:
         print(
             display.fragment(formula, spellings, name, steps=True)
@@ -74,9 +74,14 @@ def command(
         print(formula.code(output.value, name).rstrip("\n"))
 
 
-def _fields(
-    formula: "Formula", digits: int, steps: bool, spellings: dict[str, str], name: str | None
+def formula_fields(
+    formula: "Formula",
+    digits: int = 15,
+    steps: bool = False,
+    notation: dict[str, str] | None = None,
+    name: str | None = None,
 ) -> dict[str, Any]:
+    """A formula as JSON shows it."""
     from symrisk.printing.text import plain
     from symrisk.results.display import decimal_text
 
@@ -90,7 +95,7 @@ def _fields(
         "finite_if": text(formula.finite_if),
         "otherwise": text(formula.otherwise),
         "symbols": list(formula.symbols),
-        "latex": formula.latex(spellings, name=name),
+        "latex": formula.latex(notation, name=name),
         "closed": formula.closed,
         "checked": formula.checked,
     }

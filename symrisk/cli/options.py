@@ -23,3 +23,7 @@ Digits = Annotated[
 OwnNotation = Annotated[
     list[str] | None, typer.Option("--notation", metavar="NAME=LATEX", help="Your own LaTeX for a symbol.")
 ]
+Title = Annotated[str | None, typer.Option("--title", metavar="TEXT", help="The heading.")]
+Fragment = Annotated[
+    bool, typer.Option("--fragment", help="Write a .tex file with no preamble, for \\input.")
+]

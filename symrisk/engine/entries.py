@@ -6,18 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from sympy import Basic, Function, Symbol, true
-
 from symrisk.engine.catalogues import LAW_NAMES, MEASURE_NAMES, folded
 from symrisk.errors import SymriskError
-from symrisk.laws.law import Law
-from symrisk.measures.distortion import Distortion
-from symrisk.measures.measure import Measure
-from symrisk.printing.statement import Statement, listed_cases
+from symrisk.parameters.headings import definition_of
 from symrisk.printing.text import plain
 from symrisk.printing.text_layout import WIDTH, text_lines
-from symrisk.special import U, release, substitute
-from symrisk.syntax.tree import parse_tree
 
 _OTHER_TOOLS = {"scipy": "SciPy", "actuar": "actuar", "loss_models": "Loss Models"}
 
@@ -100,33 +93,3 @@ def entries() -> list[Entry]:
         for catalogue in (MEASURE_NAMES, LAW_NAMES)
         for _, family in sorted(catalogue.classes.items(), key=lambda item: item[0].casefold())
     ]
-
-
-def definition_of(thing: Law | Measure) -> Statement | None:
-    """The equation that defines a law or a distortion, on its domain. None if it has no single one."""
-    right: Basic
-    if isinstance(thing, Distortion):
-        letter, variable = "g", Symbol("u" if Symbol("u") not in thing.symbols else "u0")
-        right = substitute(release(thing.expression), {U: variable})
-    elif isinstance(thing, Law) and (stated := thing.statement()) is not None:
-        head = parse_tree(stated[0])
-        letter, variable, right = head.name, Symbol(head.parts[0].name), stated[1]
-    else:
-        return None
-    return Statement(
-        listed_cases(right),
-        Function(letter)(variable),
-        thing.domain & _support(thing, variable),
-        thing.symbols,
-    )
-
-
-def _support(thing: Law | Measure, variable: Symbol) -> Basic:
-    """Where the defining function of a law holds, if that can be said in one chain."""
-    definition = thing.definition if isinstance(thing, Law) else None
-    if definition is None or definition.support is None or definition.given == "quantile":
-        return true
-    low, high = map(release, definition.support)
-    if low.is_Piecewise or high.is_Piecewise:
-        return true
-    return (true if low.is_infinite else low < variable) & (true if high.is_infinite else variable < high)

@@ -1,28 +1,13 @@
-"""Laws, measures and their pairs in words, for headings."""
+"""The title of a formula."""
 
-import textwrap
-
-from sympy import Basic, Eq, Piecewise, Symbol
+from sympy import Basic, Eq, Piecewise
 
 from symrisk.laws.law import Law
 from symrisk.measures.measure import Measure
-from symrisk.parameters import Parametrised
+from symrisk.parameters.headings import label
 from symrisk.printing.text import pretty
 
-_LONGEST = 160
 _LONGEST_EQUATION = 80
-
-
-def label(thing: Parametrised) -> str:
-    """A law or a measure as a heading shows it: TVaR(α), TVaR(0.99) or Lomax(shape=3, scale)."""
-    if type(thing).__repr__ is not Parametrised.__repr__:
-        return textwrap.shorten(repr(thing), _LONGEST, placeholder=" …")
-    shown = []
-    for name, value in thing.parameters.items():
-        is_plain = isinstance(value, Symbol) and value.name.removesuffix("_g") == name
-        is_only = list(thing.declared) == [name] and not thing.declared[name].keyword_only
-        shown.append(pretty(value) if is_plain or is_only else f"{pretty(Symbol(name))}={pretty(value)}")
-    return f"{type(thing).__name__}({', '.join(shown)})" if shown else type(thing).__name__
 
 
 def title(measure: Measure, law: Law) -> str:

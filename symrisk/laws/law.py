@@ -7,7 +7,8 @@ from dataclasses import fields, replace
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from sympy import Expr, S, Symbol, oo
+from sympy import And, Expr, Function, S, Symbol, oo
+from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts, Fork
 from symrisk.choquet.definition import Definition, Given
@@ -83,6 +84,21 @@ class Law(Parametrised):
             return None
         variable, expr = definition.stated()
         return f"{_NOTATION[definition.given]}({variable})", expr
+
+    def _equation(self) -> tuple[Expr, Expr, Boolean] | None:
+        stated, definition = self.statement(), self.definition
+        if stated is None:
+            return None
+        letter, _, name = stated[0].removesuffix(")").partition("(")
+        variable, bounds = Symbol(name), []
+        if definition is not None and definition.support is not None and letter != "Q":
+            low, high = map(release, definition.support)
+            bounds = [
+                end < variable if end is low else variable < end
+                for end in (low, high)
+                if not end.has(oo, -oo)
+            ]
+        return Function(letter)(variable), stated[1], And(*bounds)
 
     def pieces(self, facts: Facts) -> Sequence[Piece]:
         """The spans and atoms of the law, in rising order of amount. It may fork on the parameters."""

@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Function, S, Symbol
+from sympy.logic.boolalg import Boolean
 
 from symrisk.errors import SymriskError
 from symrisk.measures.measure import Measure
@@ -59,6 +60,10 @@ class Distortion(Measure):
         """g(u)/u: the price of a unit of expected loss that has probability u."""
         u = _read_probability(u, Range(0, 1, closed="high"))
         return self.g(u) / u
+
+    def _equation(self) -> tuple[Expr, Expr, Boolean]:
+        u = Symbol("u0" if any(symbol.name == "u" for symbol in self.symbols) else "u")
+        return Function("g")(u), self.g(u), S.true
 
     def formula(self, loss: Loss) -> Formula:
         from symrisk.choquet.derivation import distorted

@@ -193,6 +193,15 @@ class Parametrised:
     def __hash__(self) -> int:
         return hash((type(self).__name__, tuple(self._given.items())))
 
+    def _equation(self) -> tuple[Expr, Expr, Boolean] | None:
+        """The two sides of the defining equation, and where its variable lies, for display."""
+        return None
+
+    def _repr_latex_(self) -> str:
+        from symrisk.parameters.headings import notebook_latex
+
+        return notebook_latex(self)
+
     def __repr__(self) -> str:
         stated = (
             f"{name}={spell(value)}"

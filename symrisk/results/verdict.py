@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from symrisk.errors import SymriskError, did_you_mean
 from symrisk.printing.text import plain, pretty
+from symrisk.results.notebooks import verdict_latex, verdicts_latex
 
 Status = Literal["proved", "conditional", "supported", "refuted", "undecided"]
 
@@ -99,6 +100,9 @@ class Verdict:
             "counterexample": None if self.counterexample is None else self.counterexample.as_dict(),
         }
 
+    def _repr_latex_(self) -> str:
+        return verdict_latex(self)
+
     def __repr__(self) -> str:
         return f"<Verdict {self.summary}>"
 
@@ -132,6 +136,9 @@ class Verdicts(Mapping[str, Verdict]):
 
     def __len__(self) -> int:
         return len(self._verdicts)
+
+    def _repr_latex_(self) -> str:
+        return verdicts_latex(self)
 
     def __repr__(self) -> str:
         width = max(map(len, self), default=0)
