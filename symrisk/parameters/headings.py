@@ -2,13 +2,14 @@
 
 import textwrap
 
-from sympy import And, Symbol
+from sympy import And, Integral, Piecewise, Symbol
 
 from symrisk.parameters.parametrised import Parametrised
 from symrisk.printing.latex_layout import latex_rows, stacked
 from symrisk.printing.notation import escaped
 from symrisk.printing.statement import Statement, listed_cases
 from symrisk.printing.text import pretty
+from symrisk.special import substitute
 
 _LONGEST = 160
 
@@ -31,6 +32,11 @@ def definition_of(thing: Parametrised) -> Statement | None:
     if equation is None:
         return None
     left, right, region = equation
+    if len(right.atoms(Piecewise)) == 1 and not right.has(Integral):
+        (inner,) = right.atoms(Piecewise)
+        right = Piecewise(
+            *((substitute(right, {inner: value}), condition) for value, condition in inner.args)
+        )
     return Statement(listed_cases(right), left, And(thing.domain, region), thing.symbols, glossary=[right])
 
 

@@ -44,7 +44,14 @@ def stacked(rows: Sequence[str]) -> str:
     """Rows as one piece of display mathematics."""
     if len(rows) == 1:
         return rows[0]
-    return "\\begin{aligned}\n" + " \\\\\n".join(f"& {row}" for row in rows) + "\n\\end{aligned}"
+    return "\\begin{aligned}\n" + flush_left(rows) + "\n\\end{aligned}"
+
+
+def flush_left(rows: Sequence[str]) -> str:
+    """The body of an alignment. After its `&`, TeX would space a leading sign as a binary one."""
+    return " \\\\\n".join(
+        rf"& \mathopen{{}}{row}" if row.startswith(("+", "-")) else f"& {row}" for row in rows
+    )
 
 
 class _Page:
@@ -59,12 +66,12 @@ class _Page:
         if statement.left is not None:
             left = self.lines(self.printer(statement.left), [statement.left], self.width - 2)
         rows = [*left[:-1], *self.equation(left[-1] if left else "", list(statement.cases), self.width)]
-        label = r"\text{where } "
+        label = r"\text{where } " if statement.cases else ""
         room = self.width - latex_width(label)
         notes = [self.definition(part, room) for part in self.parts.used()]
         notes += [[meaning.latex] for meaning in meanings(statement.glossary)]
         for index, line in enumerate(_packed(notes, room)):
-            rows.append((rf"\phantom{{{label.strip()}}} " if index else label) + line)
+            rows.append((rf"\phantom{{{label.strip()}}} " if index and label else label) + line)
         if statement.domain != true:
             bounds = clauses(statement.domain, self.printer.inline, WORDING, statement.order)
             label = r"\text{for } "
@@ -102,10 +109,11 @@ class _Page:
             )
             for case in cases
         ]
-        rows = []
+        rows, gap = [], 1
         if max(map(latex_width, values)) + _COLUMN_GAP + max(map(latex_width, labels)) <= width:
             rows = [rf"\displaystyle {value} & {label}" for value, label in zip(values, labels, strict=True)]
         else:
+            gap = 2
             for case, value, label in zip(cases, values, labels, strict=True):
                 lines = self.lines(value, [case.value], width)
                 if latex_width(rf"{lines[-1]} \qquad {label}") <= width:
@@ -113,7 +121,7 @@ class _Page:
                 else:
                     lines += [rf"\qquad {line}" for line in self.lines(label, [case.condition], width - 2)]
                 rows.append(_spaced([rf"\displaystyle {line}" for line in lines], 0))
-        return "\\begin{cases}\n" + _spaced(rows, 1) + "\n\\end{cases}"
+        return "\\begin{cases}\n" + _spaced(rows, gap) + "\n\\end{cases}"
 
     def definition(self, part: Basic, width: float) -> list[str]:
         printer, name = self.printer, self.printer(part)
@@ -163,7 +171,7 @@ def _spaced(lines: Sequence[str], extra: int) -> str:
     text = lines[0]
     for above, below in pairwise(lines):
         is_tall = any(sign in above.rpartition("\n")[2] for sign in (r"\frac", r"\int", r"\sum", r"\bigg"))
-        gap = extra + 2 * is_tall
+        gap = min(3, extra + 2 * is_tall)
         text += f" \\\\[{gap}ex]\n{below}" if gap else f" \\\\\n{below}"
     return text
 

@@ -119,7 +119,7 @@ class Printer(ABC):
         if isinstance(expr, Add):
             return Printed("".join(self.signed_terms(expr)), SUM)
         if isinstance(expr, Mul) or (isinstance(expr, Pow) and self._divides(expr)):
-            product = self.factors(expr)
+            product = self._without_leading_minus(self.factors(expr))
             return self.negated(self.product(product)) if product.negative else self.product(product)
         if isinstance(expr, Pow):
             return self.power(*expr.args)
@@ -197,6 +197,17 @@ class Printer(ABC):
             return Product(negative, [S.One], [], [])
         after = [factor for factor in over if under and self._is_bulky(factor, len(over) == 1)]
         return Product(negative, [factor for factor in over if factor not in after], under, after)
+
+    def _without_leading_minus(self, product: Product) -> Product:
+        """−σ·(A − 1) reads better as σ·(1 − A)."""
+        for side in product[1:] if product.negative else ():
+            for index, factor in enumerate(side):
+                constant, rest = factor.as_coeff_Add()
+                is_difference = constant.is_negative and not (rest.is_Add or rest.could_extract_minus_sign())
+                if factor.is_Add and is_difference and not self.parts.keys() & {factor, rest}:
+                    side[index] = -factor
+                    return product._replace(negative=False)
+        return product
 
     def _splits(self, number: Rational) -> bool:
         return (number.p == 1 and number.q <= 10**9) or decimal_of(number) is None

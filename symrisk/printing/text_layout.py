@@ -28,10 +28,12 @@ def text_lines(statement: Statement, width: int = WIDTH) -> list[str]:
     notes = [line for part in parts.used() for line in _definition(part, printer, width - 6)]
     notes += dict.fromkeys(meaning.text for meaning in meanings(statement.glossary) if meaning.text)
     below = [("      " if index else "where ") + note for index, note in enumerate(notes)]
+    if not statement.cases:
+        below = notes
     domain = clauses(statement.domain, printer, WORDING, statement.order)
     closing = [f"for {', '.join(domain)}."] if statement.domain != true else []
     below += textwrap.wrap(" ".join([*closing, statement.remark]), width, break_on_hyphens=False)
-    return [*lines, "", *below] if below and statement.glossary else [*lines, *below]
+    return [*lines, "", *below] if lines and below and statement.glossary else [*lines, *below]
 
 
 def _cases(lead: str, cases: list[Case], printer: PrettyPrinter, width: int) -> list[str]:

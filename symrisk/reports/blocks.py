@@ -1,0 +1,92 @@
+"""The content of a document, before a format is chosen. All strings are plain text."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from symrisk.printing.notation import Notation
+from symrisk.printing.statement import Statement
+from symrisk.results.formula import Formula
+from symrisk.results.step import Step
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 1
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Code:
+    """Text to copy as it stands."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Steps:
+    steps: Sequence[Step]
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+    digits: int = 10
+
+    def __str__(self) -> str:
+        if not math.isfinite(self.value):
+            return "undefined" if math.isnan(self.value) else "+∞" if self.value > 0 else "−∞"
+        return f"{self.value:.{self.digits}g}"
+
+
+Cell = str | Number | Statement
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. `shares` divide the width of the page among its columns."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    shares: Sequence[float]
+
+    def is_numeric(self, column: int) -> bool:
+        return any(isinstance(row[column], Number) for row in self.rows)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A Matplotlib figure."""
+
+    figure: Any
+    caption: str
+
+
+@dataclass(frozen=True)
+class Live:
+    """A formula with its inputs, for the formats that can compute. The others leave it out."""
+
+    formula: Formula
+    values: Mapping[Any, Any]
+
+
+Block = Heading | Paragraph | Code | Statement | Steps | Grid | Picture | Live
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: Sequence[Block]
+    notation: Notation = field(default_factory=dict)
+
+    @property
+    def pictures(self) -> list[Picture]:
+        return [block for block in self.blocks if isinstance(block, Picture)]

@@ -1,0 +1,56 @@
+"""A document as HTML that needs no other file, no script and no network."""
+
+import base64
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from symrisk.printing.latex_layout import latex_rows
+from symrisk.printing.mathml import mathml
+from symrisk.printing.notation import Notation
+from symrisk.printing.statement import Statement
+from symrisk.reports.blocks import Document, Picture
+from symrisk.reports.formats.pictures import picture_bytes
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+
+def html_file(document: Document) -> str:
+    return rendered("document.html", document=document)
+
+
+def html_fragment(document: Document) -> str:
+    """The body with its own style, as a notebook wants it."""
+    return rendered("fragment.html", document=document)
+
+
+def rendered(template: str, **context: Any) -> str:
+    """A template of the package, filled in. Every value is escaped."""
+    return _environment().get_template(template).render(**context)
+
+
+@cache
+def _environment() -> "Environment":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=PackageLoader("symrisk.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        auto_reload=False,
+    )
+    environment.filters.update(kind=lambda block: type(block).__name__, mathml=_mathml, data_uri=_data_uri)
+    return environment
+
+
+def _mathml(statement: Statement, notation: Notation) -> str:
+    from markupsafe import Markup
+
+    return Markup("".join(map(mathml, latex_rows(statement, notation))))
+
+
+def _data_uri(picture: Picture) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(picture_bytes(picture, "svg")).decode()

@@ -1,0 +1,73 @@
+"""A document as Markdown, with its mathematics between dollar signs."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from symrisk.printing.latex_layout import latex_rows, stacked
+from symrisk.printing.notation import Notation
+from symrisk.printing.statement import Statement
+from symrisk.reports.blocks import Cell, Code, Document, Grid, Heading, Paragraph, Picture, Steps
+
+_ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "$": "&#36;"}
+
+
+def markdown_file(document: Document, pictures: Sequence[str] = ()) -> str:
+    return f"# {_text(document.title)}\n\n{markdown_fragment(document, pictures)}\n"
+
+
+def markdown_fragment(document: Document, pictures: Sequence[str] = ()) -> str:
+    return "\n\n".join(_blocks(document, iter(pictures)))
+
+
+def _blocks(document: Document, pictures: Iterator[str]) -> Iterator[str]:
+    notation = document.notation
+    for block in document.blocks:
+        match block:
+            case Heading(text, level):
+                yield f"{'#' * (level + 1)} {_text(text)}"
+            case Paragraph(text):
+                yield _text(text)
+            case Code(text):
+                fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+                yield f"{fence}\n{text}\n{fence}"
+            case Statement():
+                yield _display(block, notation)
+            case Steps(steps):
+                for number, step in enumerate(steps, 1):
+                    yield f"{number}. {_text(step.text)}"
+                    if step.statement is not None:
+                        yield textwrap.indent(_display(step.statement, notation), "    ")
+            case Grid(header, rows):
+                rule = ["---:" if block.is_numeric(index) else "---" for index in range(len(header))]
+                lines = [map(_text, header), rule, *([_cell(cell, notation) for cell in row] for row in rows)]
+                yield "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+            case Picture(_, caption) if path := next(pictures, ""):
+                yield f"![{_text(caption)}]({path})\n\n{_text(caption)}"
+
+
+def _text(text: str) -> str:
+    text = re.sub(r"[\\`*_\[\]|#]|[<>&$~]", lambda m: _entity(m[0]), " ".join(text.split()))
+    # At the start of a line these would open a list or underline a heading.
+    return re.sub(r"^(\d*)([-+=.)])(?=[\s=-]|$)", lambda m: f"{m[1]}&#{ord(m[2])};", text)
+
+
+def _entity(sign: str) -> str:
+    return _ENTITIES.get(sign) or ("&#126;" if sign == "~" else f"\\{sign}")
+
+
+def _mathematics(statement: Statement, notation: Notation) -> str:
+    # A bare < before a letter would be taken for a tag.
+    return re.sub(r"<(?! )", "< ", stacked(latex_rows(statement, notation)))
+
+
+def _display(statement: Statement, notation: Notation) -> str:
+    return f"$$\n{_mathematics(statement, notation)}\n$$"
+
+
+def _cell(cell: Cell, notation: Notation) -> str:
+    if isinstance(cell, Statement):
+        return (
+            "$\\displaystyle " + " ".join(_mathematics(cell, notation).replace("|", r"\vert ").split()) + "$"
+        )
+    return _text(str(cell))

@@ -1,0 +1,104 @@
+"""A finished document, and the files that it can become."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from symrisk.errors import SymriskError
+from symrisk.printing.files import replacing, writable, write_text
+from symrisk.reports.blocks import Document
+from symrisk.reports.formats import html, latex, markdown, pdf, text
+from symrisk.reports.formats.pictures import picture_bytes
+
+SUFFIXES = (".html", ".pdf", ".tex", ".md", ".xlsx", ".txt")
+
+
+def checked_output(path: str | os.PathLike[str], fragment: bool = False) -> str:
+    """The suffix of an output file. Raises, before any work is done, if the file could not be written."""
+    suffix = {".htm": ".html"}.get(Path(path).suffix.lower(), Path(path).suffix.lower())
+    if suffix not in SUFFIXES:
+        raise SymriskError(
+            f"the format of {os.fspath(path)} is not known; end its name with {', '.join(SUFFIXES)}"
+        )
+    if fragment and suffix != ".tex":
+        raise SymriskError("only LaTeX has fragments; end the file's name with .tex")
+    writable(path)
+    return suffix
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """An audit sheet or a table of formulas. It prints as text, and renders in Jupyter."""
+
+    _document: Document
+
+    def latex(self, fragment: bool = False) -> str:
+        r"""A file for pdflatex, or a `fragment` for `\input` that needs amsmath and booktabs. No figures."""
+        return (latex.latex_fragment if fragment else latex.latex_file)(self._document)
+
+    def markdown(self) -> str:
+        """Markdown, with mathematics between dollar signs. No figures."""
+        return markdown.markdown_file(self._document)
+
+    def html(self) -> str:
+        """One page that needs no other file."""
+        return html.html_file(self._document)
+
+    def save(self, path: str | os.PathLike[str], fragment: bool = False) -> None:
+        """Write a .html, .pdf, .tex, .md, .xlsx or .txt file. If that fails, an existing file stays as it was.
+
+        Figures of a .tex or .md file go in the folder `figures` beside it. Without TeX, a .pdf gives the .tex and an error.
+        """
+        suffix, path = checked_output(path, fragment), Path(path)
+        if suffix == ".pdf" and not pdf.has_tex():
+            raise SymriskError(
+                f"pdflatex was not found, so {self._source_instead(path)} was written; {pdf.INSTALL}"
+            )
+        if suffix == ".tex":
+            render = latex.latex_fragment if fragment else latex.latex_file
+            write_text(path, render(self._document, self._figures_beside(path, "pdf")).rstrip() + "\n")
+        elif suffix == ".md":
+            write_text(path, markdown.markdown_file(self._document, self._figures_beside(path, "svg")))
+        elif suffix in (".html", ".txt"):
+            write_text(path, self.html() if suffix == ".html" else f"{self}\n")
+        elif suffix == ".pdf":
+            with replacing(path) as temporary:
+                temporary.write_bytes(pdf.pdf_bytes(self._document))
+        else:
+            from symrisk.reports.formats.xlsx import workbook_of
+
+            with replacing(path) as temporary:
+                workbook_of(self._document).save(temporary)
+
+    def _source_instead(self, path: Path) -> Path:
+        """Write the .tex under a name that is free, as the caller did not ask to replace one."""
+        source, number = path.with_suffix(".tex"), 1
+        while source.exists():
+            number += 1
+            source = path.with_name(f"{path.stem}-{number}.tex")
+        self.save(source)
+        return source
+
+    def _figures_beside(self, path: Path, kind: str) -> list[str]:
+        """Each file is named by its content, so it never replaces a figure of another report."""
+        images = [picture_bytes(picture, kind) for picture in self._document.pictures]
+        names = [f"figures/{hashlib.sha256(image).hexdigest()[:12]}.{kind}" for image in images]
+        for name, image in zip(names, images, strict=True):
+            (path.parent / "figures").mkdir(exist_ok=True)
+            with replacing(path.parent / name) as temporary:
+                temporary.write_bytes(image)
+        return names
+
+    def __str__(self) -> str:
+        return text.plain_text(self._document)
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        return html.html_fragment(self._document)
+
+    def _repr_latex_(self) -> str:
+        return self.latex(fragment=True)
