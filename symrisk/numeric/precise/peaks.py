@@ -9,6 +9,7 @@ from mpmath.libmp import mpf_add, mpf_shift, mpf_sub
 from symrisk.numeric.precise.balls import Raw, level
 
 _FLAT_BITS = 3
+_CLIFF_BITS = 24
 _STEPS = 160
 
 
@@ -45,4 +46,33 @@ def climb(height: Callable[[Raw], float], left: Spot, top: Spot, right: Spot) ->
             left, top, right = (left, middle, top) if steep is left else (top, middle, right)
         else:
             left, right = (middle, right) if steep is left else (left, middle)
-    return top.t, min(level(mpf_sub(spot.t, top.t, 20)) for spot in (left, right))
+    steep = min(left, right, key=lambda spot: level(mpf_sub(spot.t, top.t, 20)))
+    t = mpf_sub(mpf_shift(steep.t, 1), top.t)
+    beyond = Spot(t, height(t))
+    if top.height - beyond.height > _CLIFF_BITS:
+        return _edge(height, top, beyond)
+    return top.t, level(mpf_sub(steep.t, top.t, 20))
+
+
+def valley(spots: Sequence[Spot], summit: int, floor: float) -> Raw | None:
+    """The bottom of a deep valley between the summit and other mass that rises above the floor."""
+    for side in (spots[summit:], spots[summit::-1]):
+        lowest = side[0]
+        for spot in side:
+            if spot.height < lowest.height:
+                lowest = spot
+            elif spot.height > max(floor, lowest.height + _CLIFF_BITS):
+                return lowest.t
+    return None
+
+
+def _edge(height: Callable[[Raw], float], top: Spot, below: Spot) -> tuple[Raw, float]:
+    """Where a plateau ends, and log₂ of the width of its cliff."""
+    above = top
+    for _ in range(_STEPS // 2):
+        if above.height - below.height < _CLIFF_BITS // 2:
+            break
+        t = mpf_shift(mpf_add(above.t, below.t), -1)
+        middle = Spot(t, height(t))
+        above, below = (middle, below) if top.height - middle.height < _FLAT_BITS else (above, middle)
+    return above.t, level(mpf_sub(above.t, below.t, 20))

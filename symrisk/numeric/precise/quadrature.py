@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 from itertools import count, pairwise
-from math import comb, inf, sinh
+from math import inf, sinh
 from typing import NamedTuple
 
 from mpmath.libmp import (
@@ -29,7 +29,7 @@ from symrisk.numeric.precise.binders import Body
 from symrisk.numeric.precise.charts import Chart
 from symrisk.numeric.precise.elementary import UNDERFLOW
 from symrisk.numeric.precise.failures import Imprecise, NotConverged, OutOfRange, Undefined
-from symrisk.numeric.precise.peaks import Spot, climb, drop
+from symrisk.numeric.precise.peaks import Spot, climb, drop, valley
 from symrisk.numeric.precise.scope import GUARD, Node, Scope
 
 # Off the middle, where an integrand such as x/sinh(x) has no value.
@@ -67,7 +67,7 @@ def _over(body: Body, charts: list[Chart], scale: float, depth: int) -> Ball:
     scale = max(rule.scale for rule in rules)
     parts = []
     for rule in rules:
-        result = rule.hidden_peak() or rule.converge(scale)
+        result = rule.parting() or rule.converge(scale)
         parts.append(
             result if isinstance(result, Ball) else _over(body, rule.chart.split([result]), scale, depth + 1)
         )
@@ -100,10 +100,13 @@ class _Trapezoid:
         self.halvings = 1
         self.gentle = (False, False)
         self.first, self.terms = self.survey = self._surveyed()
+        self.valley: Raw | None = None
         self._recentre(scale)
 
-    def hidden_peak(self) -> Node | None:
-        """The summit of a term of the integrand that is too narrow for the rule to be sure to meet it."""
+    def parting(self) -> Node | None:
+        """A point at which to split, lest the rule step over mass that lies far from its centre."""
+        if self.valley is not None:
+            return self.chart.point(self.valley)
         for bump in self.body.bumps:
             spots = [
                 Spot(term.t, _height(term.scope.found(bump, self.prec)))
@@ -122,6 +125,8 @@ class _Trapezoid:
     def converge(self, scale: float) -> Ball | Node:
         """The integral, or else the point at which to split it."""
         self.scale = scale
+        if not any(map(self._matters, self.terms)) and all(term.scope for term in self.terms):
+            return Ball(0, fzero, scale - self.negligible_bits + 4)
         self._soften()
         previous = self._sum()
         while self.halvings < self.prec.bit_length() + 1:
@@ -181,6 +186,7 @@ class _Trapezoid:
         self.width = min(max(self.width, abs(to_float(self.centre)) / 4), 2 ** max(width + 1, -1000))
         self.scale = scale
         self.first, self.terms = self._surveyed()
+        self.valley = valley(spots, index, self.scale - self.negligible_bits)
 
     def _halve(self) -> None:
         kept = [index for index, term in enumerate(self.terms) if self._matters(term)] or [0, len(self.terms)]
@@ -274,15 +280,13 @@ class _Trapezoid:
         return magnitude(mpf_sum([mpf_abs(term.value) for term in self.terms], 30)) - self.halvings - 1
 
     def _roughest(self) -> Raw:
-        """Where the eighth difference of the terms is largest."""
+        """Where a high difference of the terms, to which the smooth parts add nothing, is largest."""
         top = int(max(term.height for term in self.terms))
-        values = [to_float(mpf_shift(term.value, -top)) for term in self.terms]
-        signs = [(-1) ** j * comb(8, j) for j in range(9)]
-        bends = [
-            abs(sum(c * v for c, v in zip(signs, values[i : i + 9], strict=True)))
-            for i in range(len(values) - 8)
-        ]
-        return self.terms[bends.index(max(bends)) + 4 if bends else len(values) // 2].t
+        bends = [to_float(mpf_shift(term.value, -top)) for term in self.terms]
+        order = min(24, len(bends) // 4 * 2)
+        for _ in range(order):
+            bends = [b - a for a, b in pairwise(bends)]
+        return self.terms[bends.index(max(bends, key=abs)) + order // 2].t
 
 
 def _height(ball: Ball | None) -> float:

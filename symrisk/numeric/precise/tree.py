@@ -15,7 +15,7 @@ from symrisk.numeric.precise import balls, elementary, functions, kernels, quadr
 from symrisk.numeric.precise.balls import Ball
 from symrisk.numeric.precise.binders import analyse
 from symrisk.numeric.precise.failures import Imprecise, LiteralNaN, NotConverged, Undefined
-from symrisk.numeric.precise.scope import Cost, Node, Scope, constant, total, variable
+from symrisk.numeric.precise.scope import GUARD, Cost, Node, Scope, constant, total, variable
 from symrisk.special import Held, IntegerRoot, Opaque, Pinned, Root
 from symrisk.special.entry import Entry
 from symrisk.special.multiprecision.context import working
@@ -65,6 +65,8 @@ def compiled(expr: Basic) -> Node:
         return _with_limits(expr)
     if isinstance(expr, (Root, IntegerRoot)):
         return _root(expr)
+    if isinstance(expr, sp.Limit):
+        return _limit(*expr.args)
     if isinstance(expr, Entry):
         return Node(_entry, [compiled(expr.argument)], expr.function)
     if isinstance(expr, Opaque):
@@ -152,6 +154,25 @@ def _root(expr: Root | IntegerRoot) -> Node:
         high,
         Cost.SPECIAL,
     )
+
+
+def _limit(body: Basic, symbol: sp.Symbol, point: Basic, side: Basic) -> Node:
+    """At a finite point, from values so near it that they no longer change."""
+    inner, origin, sign = compiled(body), compiled(point), -1 if str(side) == "-" else 1
+
+    def rule(scope: Scope, prec: int) -> Ball:
+        if scope.value(origin, prec).infinite:
+            raise NotConverged("symrisk cannot evaluate a limit at infinity numerically")
+        near, nearer = (
+            scope.bind(symbol, origin, Ball(Fraction(sign, 2**bits))).settled(inner, prec, prec + 2 * bits)
+            for bits in (prec, prec + GUARD)
+        )
+        change = balls.subtract(near, nearer, prec)
+        if nearer.magnitude > near.magnitude + 1:
+            raise NotConverged("a limit does not settle: it may be infinite")
+        return nearer.widened(max(change.magnitude, change.radius))
+
+    return _binder(rule, symbol, [inner], origin, origin, Cost.QUADRATURE)
 
 
 def _binder(

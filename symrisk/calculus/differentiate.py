@@ -1,0 +1,199 @@
+"""Partial derivatives that can always be evaluated: none is left as a `Derivative`."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import sympy as sp
+from sympy import Add, Dummy, Eq, Expr, Integral, Limit, Mul, Ne, Piecewise, S, Sum, Symbol, log, oo
+from sympy.core.function import ArgumentIndexError
+from sympy.core.relational import Relational
+
+from symrisk.calculus.cases import cases, piecewise
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.inverse import invert
+from symrisk.calculus.parameter_derivatives import in_parameter
+from symrisk.calculus.pieces import smooth_pieces
+from symrisk.calculus.tails import limit
+from symrisk.errors import SymriskError
+from symrisk.special import IntegerRoot, Opaque, Root
+from symrisk.special.entry import Entry
+from symrisk.special.numbers import Pinned, pin, release, substitute
+
+_STEPS = (IntegerRoot, Entry, sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
+
+
+def differentiate(expr: Expr, symbol: Symbol, facts: Facts | None = None) -> Expr:
+    """The derivative in a real symbol. At a kink or a jump it is the derivative from one side.
+
+    `facts` about the symbols let more of the special cases come out in closed form.
+    """
+    expr = S(expr)
+    derivative = _Derivative(symbol, facts or Facts())
+    # Numbers that the caller had pinned stay pinned.
+    return derivative(expr) if expr.has(Pinned) else release(derivative(pin(expr)))
+
+
+class _Derivative:
+    def __init__(self, symbol: Symbol, facts: Facts) -> None:
+        self.symbol, self.facts = symbol, facts
+        self.of = cache(self._of)
+
+    def __call__(self, expr: Expr) -> Expr:
+        return self.of(expr)
+
+    def _of(self, expr: Expr) -> Expr:
+        if expr == self.symbol:
+            return S.One
+        if self.symbol not in expr.free_symbols or isinstance(expr, _STEPS):
+            return S.Zero
+        if isinstance(expr, Add):
+            return Add(*map(self, expr.args))
+        if isinstance(expr, Mul):
+            factors = expr.args
+            return Add(
+                *(
+                    Mul(*factors[:i], slope, *factors[i + 1 :])
+                    for i, f in enumerate(factors)
+                    if (slope := self(f)) != 0
+                )
+            )
+        if isinstance(expr, sp.Pow):
+            return self._power(expr)
+        if isinstance(expr, Piecewise):
+            return self._piecewise(expr)
+        if isinstance(expr, sp.Min | sp.Max):
+            first, rest = (
+                expr.args[0],
+                expr.func(*expr.args[1:], evaluate=False) if len(expr.args) > 2 else expr.args[1],
+            )
+            wins = first <= rest if isinstance(expr, sp.Min) else first >= rest
+            return Piecewise((self(first), wins), (self(rest), True))
+        if isinstance(expr, sp.Abs):
+            return sp.sign(expr.args[0]) * self(expr.args[0])
+        if isinstance(expr, Root):
+            along = _Derivative(expr.variable, self.facts)(expr.body)
+            return substitute(-self(expr.body) / along, {expr.variable: expr})
+        if isinstance(expr, Integral):
+            return self._integral(expr)
+        if isinstance(expr, Sum):
+            return self._sum(expr)
+        if isinstance(expr, Limit):
+            return self._limit(expr)
+        if isinstance(expr, Opaque):
+            raise SymriskError(
+                f"{expr.name} is known only numerically, so it has no derivative to give; type the law's formula instead"
+            )
+        return self._function(expr)
+
+    def _power(self, expr: Expr) -> Expr:
+        base, exponent = expr.args
+        by_base = exponent * base ** (exponent - 1) * self(base) if self(base) != 0 else S.Zero
+        return by_base + (expr * log(base) * self(exponent) if self(exponent) != 0 else S.Zero)
+
+    def _function(self, expr: Expr) -> Expr:
+        arguments = (*expr.ap, *expr.bq, expr.argument) if isinstance(expr, sp.hyper) else expr.args
+        slopes = ((index, self(argument)) for index, argument in enumerate(arguments))
+        return Add(
+            *(self._partial(expr, index, len(arguments)) * slope for index, slope in slopes if slope != 0)
+        )
+
+    def _partial(self, expr: Expr, index: int, count: int) -> Expr:
+        found = in_parameter(expr, index, self.facts)
+        if found is not None:
+            return found
+        try:
+            found = expr.fdiff(3 if isinstance(expr, sp.hyper) and index == count - 1 else index + 1)
+        except (ArgumentIndexError, AttributeError):
+            found = None
+        if found is None or found.has(sp.Derivative, sp.meijerg):
+            raise SymriskError(
+                f"symrisk has no derivative of {expr.func.__name__} in its argument {index + 1}"
+            )
+        return found
+
+    def _piecewise(self, expr: Piecewise) -> Expr:
+        """A branch for one value, such as xi = 0, says nothing of the slope there: its neighbours do."""
+        tests = sorted(
+            {test for pair in expr.args for test in pair.cond.atoms(Eq, Ne) if test.has(self.symbol)},
+            key=sp.default_sort_key,
+        )
+        tests = [test for test in tests if not test.has(*_STEPS)]
+        away = {test: S(isinstance(test, Ne)) for test in tests}
+        branches = [(value, condition.xreplace(away)) for value, condition in expr.args]
+        slope = Piecewise(*((self(value), where) for value, where in branches if where != S.false))
+        equalities = dict.fromkeys(Eq(*test.args) for test in tests)
+        return Piecewise(*((self._continued(slope, test), test) for test in equalities), (slope, True))
+
+    def _continued(self, slope: Expr, equality: Eq) -> Expr:
+        """The slope where the equality holds, by continuity."""
+        if isinstance(slope, Piecewise):
+            return Piecewise(*((self._continued(value, equality), where) for value, where in slope.args))
+        if self.symbol not in slope.free_symbols:
+            return slope
+        point = invert(equality.lhs - equality.rhs, self.symbol, S.Zero, -oo, oo, self.facts)
+        others = Facts(
+            sp.And(*(part for part in sp.And.make_args(self.facts.condition) if not part.has(self.symbol)))
+        )
+        if point is not None and not slope.has(Integral, Sum, Root):
+            found = limit(slope, self.symbol, point, 1, others)
+            if found is not None and not found.has(oo, -oo, S.NaN, S.ComplexInfinity):
+                return found
+        near = Dummy(self.symbol.name, real=True)
+        return Limit(substitute(slope, {self.symbol: near}), near, self.symbol if point is None else point)
+
+    def _limit(self, expr: Limit) -> Expr:
+        body, near, point, _ = expr.args
+        moved = _Derivative(near, self.facts)(body) * self(point) if self(point) != 0 else S.Zero
+        return Limit(self(body) + moved, near, point)
+
+    def _integral(self, expr: Integral) -> Expr:
+        body, variable, low, high = self._opened(expr)
+        if self.symbol not in body.free_symbols:
+            ends = ((sign * self(end), end) for sign, end in ((1, high), (-1, low)))
+            return Add(*(slope * substitute(body, {variable: end}) for slope, end in ends if slope != 0))
+        if self._has_moving_jump(body, variable):
+
+            def by_pieces(facts: Facts) -> Expr:
+                pieces = smooth_pieces(body, variable, low, high, facts)
+                return Add(
+                    *(self(Integral(piece.expr, (variable, piece.low, piece.high))) for piece in pieces)
+                )
+
+            return piecewise(cases(by_pieces, self.facts))
+        if low.has(self.symbol) or high.has(self.symbol):
+            # Leibniz's rule fails at a moving end where the integrand is infinite, so fix the ends first.
+            if low == -oo or high == oo:
+                origin, length, low, high = (low, 1, S.Zero, oo) if high == oo else (high, 1, -oo, S.Zero)
+            else:
+                origin, length, low, high = low, high - low, S.Zero, S.One
+            body = length * substitute(body, {variable: origin + length * variable})
+        slope = self(body)
+        return S.Zero if slope == 0 else Integral(slope, (variable, low, high))
+
+    def _has_moving_jump(self, body: Expr, variable: Symbol) -> bool:
+        switches = [
+            test
+            for part in body.atoms(Piecewise)
+            for pair in part.args
+            for test in pair.cond.atoms(Relational)
+        ]
+        return any(
+            {variable, self.symbol} <= switch.free_symbols for switch in (*switches, *body.atoms(*_STEPS))
+        )
+
+    def _sum(self, expr: Sum) -> Expr:
+        body, variable, low, high = self._opened(expr)
+        if self(low) != 0 or self(high) != 0:
+            raise SymriskError(f"{self.symbol} counts the terms of a sum, so there is no derivative in it")
+        slope = self(body)
+        return S.Zero if slope == 0 else Sum(slope, (variable, low, high))
+
+    def _opened(self, expr: Integral | Sum) -> tuple[Expr, Symbol, Expr, Expr]:
+        """The body, variable and limits of the outermost integral or sum."""
+        *inner, (variable, low, high) = expr.limits
+        body = expr.func(expr.function, *inner) if inner else expr.function
+        if variable == self.symbol:
+            variable = Dummy(variable.name, real=True)
+            body = substitute(body, {self.symbol: variable})
+        return body, variable, low, high
