@@ -1,3 +1,5 @@
-"""Reading and running files of claims."""
+"""Files of claims: reading them, and computing the status of each."""
 
-__all__: list[str] = []
+from symrisk.claims.runner import ClaimResult, verify_files
+
+__all__ = ["ClaimResult", "verify_files"]

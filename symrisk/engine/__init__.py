@@ -1,5 +1,6 @@
 """Deriving and verifying, from objects or text."""
 
 from symrisk.engine.derive import derive
+from symrisk.engine.verification.verify import verify
 
-__all__ = ["derive"]
+__all__ = ["derive", "verify"]

@@ -153,7 +153,7 @@ def test_every_reference_law_under_every_distortion(law, distortion):
         ("(1 - tanh(x))*exp(b*x)", "oo", "True", "b < 2"),
         ("(1 - 2*asin(sqrt(1 - x))/pi)/x**a", "0", "True", "2*a < 3"),
         ("gamma(x + a)/gamma(x + b)", "oo", "True", "b > a + 1"),
-        ("hyper((a, b), (a + b + 1,), -x)", "oo", "a < b", "a > 1"),
+        ("hyper((a, b), (a + b + 1,), -x)", "oo", "(a > 0) & (a < b)", "a > 1"),
         ("(2 + sin(x))/x**2", "oo", "True", "True"),
         ("(x - log(1 + x))/x**a", "0", "True", "a < 3"),
         ("(b*x + x**2)/x**2", "0", "b >= 0", "Eq(b, 0)"),

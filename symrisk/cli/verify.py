@@ -1,0 +1,138 @@
+"""`symrisk verify`."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from symrisk.cli.output import (
+    BAD_INPUT,
+    DONE,
+    REFUTED,
+    UNDECIDED,
+    Format,
+    TextOrJson,
+    assignments,
+    print_json,
+)
+from symrisk.errors import SymriskError
+
+if TYPE_CHECKING:
+    from symrisk.claims import ClaimResult
+
+_EXIT = {
+    "proved": DONE,
+    "supported": DONE,
+    "refuted": REFUTED,
+    "conditional": REFUTED,
+    "undecided": UNDECIDED,
+}
+
+
+def command(
+    claims: Annotated[
+        list[str],
+        typer.Argument(metavar="CLAIM | PATH...", help="A claim, or TOML files or folders of claims."),
+    ],
+    law: Annotated[
+        str | None, typer.Option(help="The law. Without it, the claim is about every law.")
+    ] = None,
+    where: Annotated[str | None, typer.Option(metavar="CONDITION", help="Narrow the domain.")] = None,
+    let: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=EXPR", help="Define an abbreviation.")
+    ] = None,
+    rounded: Annotated[
+        bool, typer.Option("--rounded", help="Allow half a unit of a printed number's last place.")
+    ] = False,
+    only: Annotated[
+        str | None, typer.Option(metavar="PATTERN", help="Run only the records with such an id.")
+    ] = None,
+    output: Format = TextOrJson.text,
+) -> None:
+    """Prove or refute a claim, or run files of claims.
+
+    A claim exits with 0 if proved or supported, 1 if refuted or conditional, and 3 if undecided. Files exit
+    with 0 if every record comes out as it expects, 1 if one does not, and 2 if one is malformed.
+
+    \b
+    Examples:
+      symrisk verify "TVaR(q) == s*(a/(a - 1)*(1 - q)^(-1/a) - 1)" --law "Lomax(a, s)"
+      symrisk verify "TVaR(q) >= VaR(q)"
+      symrisk verify "quotient_area(VaR(0.995)) == 5.298" --rounded
+      symrisk verify derivations/ --only "glue.*"
+    """
+    if all(map(_is_path, claims)):
+        if law or where or let or rounded:
+            raise SymriskError(
+                "--law, --where, --let and --rounded are for one claim; in a file, put them in the record"
+            )
+        raise typer.Exit(_run_files(claims, only, output))
+    if len(claims) > 1:
+        raise SymriskError("give one claim, in quotes, or else only files and folders")
+    if only:
+        raise SymriskError("--only chooses among the records of files; leave it out for one claim")
+    from symrisk.claims.vocabulary import VOCABULARY
+    from symrisk.engine.verification.claim import Setting
+
+    verdict = Setting(law, where, assignments(let, "--let"), rounded, words=VOCABULARY).verdict(claims[0])
+    if output is TextOrJson.json:
+        print_json({"results": [{"id": "claim", **verdict.as_dict()}]})
+    else:
+        print(verdict)
+    raise typer.Exit(_EXIT[verdict.status])
+
+
+def _is_path(text: str) -> bool:
+    return os.path.exists(text) or text.endswith((".toml", "/")) or not set(text) & set("=<>≤≥(")
+
+
+def _run_files(paths: Sequence[str], only: str | None, output: TextOrJson) -> int:
+    from symrisk.claims.runner import results
+
+    found = []
+    for result in results(paths, only):
+        found.append(result)
+        if result.verdict is None:
+            print(f"error: {result.problem}", file=sys.stderr)
+        if output is TextOrJson.text:
+            _print_result(result)
+    unexpected = sum(result.problem is not None for result in found)
+    if output is TextOrJson.json:
+        print_json({"results": [_fields(result) for result in found]})
+    else:
+        counts = ", ".join(
+            f"{n} {status}" for status, n in Counter(result.status for result in found).most_common()
+        )
+        summary = f"{unexpected} not as expected" if unexpected else "All as expected"
+        print(f"\n{len(found)} record{'s' * (len(found) > 1)}: {counts}. {summary}.")
+    return BAD_INPUT if any(result.verdict is None for result in found) else REFUTED if unexpected else DONE
+
+
+def _print_result(result: ClaimResult) -> None:
+    printed = "" if result.printed is None else f"  (printed form: {result.printed.status})"
+    print(
+        f"{'ok' if result.problem is None else 'FAIL':<4}  {result.status:<11}  {result.id}{printed}",
+        flush=True,
+    )
+    if result.verdict is None:
+        return
+    details = [f"{result.file}: {result.problem}", str(result.verdict)] if result.problem else []
+    if result.printed is not None and result.printed.status in ("refuted", "conditional"):
+        details.append(f"printed form {result.printed}")
+    if result.status == "undecided" and not result.problem:
+        details.append(result.verdict.explanation)
+    for line in "\n".join(details).splitlines():
+        print(f"{'':<19}{line}")
+
+
+def _fields(result: ClaimResult) -> dict[str, Any]:
+    fields = {"id": result.id, "file": str(result.file), "status": result.status}
+    fields |= {} if result.verdict is None else result.verdict.as_dict()
+    if result.printed is not None:
+        fields |= {f"printed_{key}": value for key, value in result.printed.as_dict().items()}
+    return fields | {"as_expected": result.problem is None, "problem": result.problem}

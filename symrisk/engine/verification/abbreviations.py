@@ -1,0 +1,33 @@
+"""The names that a claim defines with `let`, written out in full."""
+
+from collections.abc import Mapping
+
+from symrisk.errors import SymriskError
+from symrisk.syntax.functions import spelled_out
+from symrisk.syntax.tokens import quoted, tokenise
+
+
+def check_names(let: Mapping[str, str]) -> None:
+    for name in let:
+        if [token.kind for token in tokenise(name)] != ["name", "end"]:
+            raise SymriskError(f"let defines {quoted(name)}, which is not a name; use letters and digits")
+
+
+def written_out(text: str, let: Mapping[str, str], within: tuple[str, ...] = ()) -> str:
+    """The text with each defined name replaced by its definition, in brackets."""
+    definitions = {spelled_out(name): value for name, value in let.items()}
+    tokens, pieces, position, depth = tokenise(text), [], 0, 0
+    for index, token in enumerate(tokens[:-1]):
+        before, after = tokens[index - 1].value, tokens[index + 1].value
+        depth += (token[:2] == ("operator", "(")) - (token[:2] == ("operator", ")"))
+        is_keyword = depth > 0 and after == "=" and before in ("(", ",")
+        name = spelled_out(token.value) if token.kind == "name" else ""
+        if name not in definitions or after == "(" or before == "." or is_keyword:
+            continue
+        if name in within:
+            raise SymriskError(f"let defines {name} in terms of itself; give the new quantity another name")
+        pieces += [text[position : token.start], f"({written_out(definitions[name], let, (*within, name))})"]
+        position = token.end
+        # Definitions that double in length at each step meet the limit on text before they fill memory.
+        tokenise("".join(pieces))
+    return "".join([*pieces, text[position:]])

@@ -1,0 +1,137 @@
+"""Claims about measures that name no law, and so speak of all.
+
+A distortion measure is g(u) on a loss that is 1 with probability u and otherwise 0, and its value on any
+other law is an integral of those. So a linear relation between distortion measures holds on every law on
+which they are finite if and only if it holds on the laws with two values. Other claims are tried on examples.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from sympy import And, Expr, Symbol, ceiling, floor, true
+
+from symrisk.calculus.facts import BRANCHING, Facts
+from symrisk.calculus.identity import is_identically_zero
+from symrisk.calculus.inequality import nonnegative_on
+from symrisk.engine.verification.comparison import Comparison
+from symrisk.engine.verification.reading import NeedsLaw, Reader
+from symrisk.engine.verification.sides import Side
+from symrisk.measures.distortion import Distortion
+from symrisk.measures.measure import Measure
+from symrisk.results.formula import Formula
+from symrisk.results.verdict import Verdict
+from symrisk.special import U, pin, release, substitute
+
+# No text can spell these, so they clash with no symbol of a claim.
+CHANCE, LOW, STEP = Symbol("P(X > min X)"), Symbol("min X"), Symbol("max X − min X")
+
+EXAMPLES = (
+    "Discrete([0, 1, 5], [1/4, 1/2, 1/4])",
+    "Discrete([-30, -2, 40], [1/10, 89/100, 1/100])",
+    "Uniform(-2, 1)",
+    "Discrete([-3], [1])",
+    "Discrete([1/100, 1/10], [3/5, 2/5])",
+    "Uniform(1, 40)",
+)
+
+
+class TwoPointReader(Reader):
+    """Gives each distortion measure its value on a loss of `LOW`, or of `LOW + STEP` with chance `CHANCE`."""
+
+    def measured(self, measure: Measure) -> Formula:
+        if not isinstance(measure, Distortion):
+            raise NeedsLaw
+        g = release(substitute(measure.expression, {U: CHANCE}))
+        domain = And(measure.domain, CHANCE > 0, CHANCE < 1, STEP >= 0)
+        return Formula(LOW + STEP * g, domain, parameters=measure.symbols)
+
+
+def on_two_points(comparison: Comparison) -> Verdict | None:
+    """The verdict for every law, or None if laws with two values do not settle it."""
+    left, right = comparison.left, comparison.right
+    parts = {**left.parts, **right.parts}
+    slots = [slot for slot, part in parts.items() if part.expr.has(LOW)]
+    difference = left.written - right.written
+    weights = [difference.diff(slot) for slot in slots]
+    is_linear = not any(weight.has(*slots) for weight in weights) and not any(
+        node.has(*slots) for node in difference.atoms(*BRANCHING, floor, ceiling)
+    )
+    constant = difference.xreplace(dict.fromkeys(slots, 0)) if is_linear else difference
+    if is_linear and all(is_identically_zero(pin(e), comparison.facts) for e in (constant, sum(weights))):
+        unit = {LOW: 0, STEP: 1}
+        comparison = replace(comparison, left=_at(left, unit), right=_at(right, unit))
+        if comparison.relation != "==" and (verdict := _dominance(comparison)) is not None:
+            return verdict
+    verdict = comparison.verdict()
+    if verdict.status in ("proved", "supported", "undecided"):
+        reason = f"{verdict.explanation} So it is on laws with two values, and hence wherever the terms are finite."
+        return (
+            (verdict if verdict.status == "undecided" else replace(verdict, explanation=reason))
+            if is_linear
+            else None
+        )
+    if is_linear and verdict.condition is not None and not verdict.condition.has(CHANCE, LOW, STEP):
+        return _with_law(verdict)
+    return _with_law(replace(verdict, status="refuted", condition=None))
+
+
+def _at(side: Side, values: dict[Symbol, int]) -> Side:
+    def placed(part: Formula) -> Formula:
+        return part.replace(expr=substitute(part.expr, values), domain=substitute(part.domain, values))
+
+    return Side(side.written, {slot: placed(part) for slot, part in side.parts.items()})
+
+
+def _dominance(comparison: Comparison) -> Verdict | None:
+    """The exact region of the parameters in which one combination of distortions lies above the other."""
+    gap: Expr = comparison.left.expr - comparison.right.expr
+    conditions = And.make_args(comparison.facts.condition)
+    facts = Facts(And(*(condition for condition in conditions if not condition.has(CHANCE))))
+    found = nonnegative_on(pin(gap if comparison.relation == ">=" else -gap), CHANCE, 0, 1, facts)
+    if found.region is None or found.proved:
+        proof = (
+            "One combination of distortions lies above the other, so it holds wherever the terms are finite."
+        )
+        return (
+            Verdict("proved", true, explanation=proof) if found.proved and _is_defined(comparison) else None
+        )
+    if facts.given(found.region).empty():
+        return None
+    outside = replace(comparison, where=And(comparison.where, release(~found.region))).verdict()
+    if outside.witness is None:
+        return None
+    return _with_law(replace(outside, status="conditional", condition=release(found.region)))
+
+
+def _is_defined(comparison: Comparison) -> bool:
+    return all(
+        replace(comparison, left=s, right=s).verdict().status == "proved"
+        for s in (comparison.left, comparison.right)
+    )
+
+
+def _with_law(verdict: Verdict) -> Verdict:
+    """The witness with its law spelled out, and no longer among the values."""
+    witness = dict(verdict.witness or {})
+    chance, low, step = (witness.pop(s.name, default) for s, default in ((CHANCE, 1), (LOW, 0), (STEP, 1)))
+    law = f"Discrete([{low}, {low + step}], [{1 - chance}, {chance}])"
+    return replace(verdict, witness=witness, explanation=f"On {law}: {verdict.explanation}")
+
+
+def on_examples(verdict_on: Callable[[str], Verdict], laws: Iterable[str] = EXAMPLES) -> Verdict:
+    """A general claim, tried on some laws. They can refute it, and never prove it."""
+    tried, open_verdict = [], None
+    for law in laws:
+        verdict = verdict_on(law)
+        if verdict.status in ("refuted", "conditional"):
+            return replace(
+                verdict, status="refuted", condition=None, explanation=f"On {law}: {verdict.explanation}"
+            )
+        if verdict.status == "undecided":
+            open_verdict = replace(verdict, explanation=f"On {law}: {verdict.explanation}")
+        tried.append(law)
+    if open_verdict is not None:
+        return open_verdict
+    return Verdict("supported", explanation=f"It holds on {len(tried)} laws: {'; '.join(tried)}.")

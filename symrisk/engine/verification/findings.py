@@ -1,0 +1,165 @@
+"""What can be said of a claim in one case, where neither side has branches."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from itertools import islice
+
+from sympy import And, Expr, Ge, Mul, S, Symbol, false
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.identity import factored_form, is_identically_zero
+from symrisk.calculus.inequality import nonnegative
+from symrisk.engine.verification.sides import MEANINGLESS
+from symrisk.engine.verification.witnesses import (
+    WITHOUT_ENCLOSURE,
+    Point,
+    Trial,
+    admits,
+    generic_points,
+    outlying_points,
+)
+from symrisk.special import release, substitute
+
+_NOT_FINITE = (S.Infinity, S.NegativeInfinity, S.NaN, MEANINGLESS)
+# Generic points, then outlying ones, for sides that are cheap to evaluate and for costly ones.
+_POINTS = {False: (8, 40), True: (3, 3)}
+
+
+class Outcome(Enum):
+    PROVED = auto()
+    AGREES = auto()
+    FAILS = auto()
+    OPEN = auto()
+    UNSEEN = auto()
+    """Neither proved nor tried, as no point of the case was found."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    outcome: Outcome
+    trial: Trial
+    point: Point | None = None
+    """A point of the case: one at which the claim fails, if it does."""
+    agreed: int = 0
+    holds_on: Boolean | None = false
+    """Where a claim that fails still holds, if that has been seen to have an interior. None if not known."""
+
+    @property
+    def is_finite(self) -> bool:
+        return self.trial.left not in _NOT_FINITE and self.trial.right not in _NOT_FINITE
+
+
+def examine(trial: Trial, facts: Facts, symbols: Sequence[Symbol], follows: Callable[[], bool]) -> Finding:
+    """Try the cheap proofs, then points, then the dear proofs. `follows` asks for one from a general theorem."""
+    count, outlying = _POINTS[trial.is_costly]
+    points = generic_points(facts, symbols, count)
+    finding = Finding(Outcome.PROVED, trial, points[0] if points else None)
+    if not finding.is_finite:
+        return _beyond_numbers(finding)
+    is_exact = trial.relation == "==" and trial.slack == 0
+    proved = is_identically_zero(trial.left - trial.right, facts)
+    proved = proved or (not is_exact and not _unproved(trial, facts))
+    margins = []
+    # Numbers check even a proof, so that a fault in the prover alone cannot pass a false claim.
+    for point in points[: 0 if trial.is_costly else 1] if proved else points:
+        margins.append(trial.margin(point))
+        if margins[-1] == -1:
+            return _failed(finding, point, facts, symbols)
+    if proved or follows():
+        return finding
+    if not points:
+        return replace(finding, outcome=Outcome.UNSEEN if facts.equalities else Outcome.OPEN)
+    is_enough = 2 * margins.count(None) <= len(margins)
+    for point in islice(outlying_points(facts, points[0]), outlying):
+        margins.append(trial.margin(point))
+        if margins[-1] == -1:
+            return _failed(finding, point, facts, symbols)
+    if is_exact and _differs_in_far_digits(trial, points[0], facts):
+        return _failed(finding, points[0], facts, symbols)
+    if not is_exact and not trial.has_no_enclosure:
+        found = [nonnegative(surplus, facts) for surplus in _unproved(trial, facts)]
+        if all(each.proved for each in found):
+            return finding
+        for point in (points[0] | each.witness for each in found if each.witness is not None):
+            if admits(facts, point) and _fails_rigorously(trial, point):
+                return _failed(finding, point, facts, symbols)
+    agreed = len(margins) - margins.count(None)
+    return replace(finding, outcome=Outcome.AGREES if is_enough else Outcome.OPEN, agreed=agreed)
+
+
+def _beyond_numbers(finding: Finding) -> Finding:
+    if _holds_beyond_numbers(finding.trial):
+        return finding
+    if finding.point is not None:
+        return replace(finding, outcome=Outcome.FAILS)
+    # A division by zero that no point shows is one that the facts were too weak to rule out.
+    is_doubtful = MEANINGLESS in (finding.trial.left, finding.trial.right)
+    return replace(finding, outcome=Outcome.UNSEEN if is_doubtful else Outcome.OPEN)
+
+
+def _holds_beyond_numbers(trial: Trial) -> bool:
+    left, right = (trial.right, trial.left) if trial.relation == ">=" else (trial.left, trial.right)
+    if MEANINGLESS in (left, right):
+        return False
+    if trial.relation == "==":
+        return left is right
+    return S.NaN not in (left, right) and (left is S.NegativeInfinity or right is S.Infinity)
+
+
+def _surpluses(trial: Trial) -> list[Expr]:
+    """What must not be negative for the claim to hold."""
+    signs = {"==": (1, -1), ">=": (1,), "<=": (-1,)}[trial.relation]
+    return [sign * (trial.left - trial.right) + trial.slack for sign in signs]
+
+
+def _unproved(trial: Trial, facts: Facts) -> list[Expr]:
+    """The surpluses whose sign is not plain, each without its factors of known sign."""
+    if trial.has_no_enclosure:
+        return _surpluses(trial)
+    left = []
+    for surplus in _surpluses(trial):
+        if not facts.nonnegative(surplus):
+            factors = Mul.make_args(factored_form(surplus, facts))
+            core = Mul(*(1 if facts.positive(f) else -1 if facts.negative(f) else f for f in factors))
+            left += [] if facts.nonnegative(core) else [core]
+    return left
+
+
+def _fails_rigorously(trial: Trial, point: Point) -> bool:
+    return any(Facts().negative(substitute(release(surplus), point)) for surplus in _surpluses(trial))
+
+
+def _differs_in_far_digits(trial: Trial, point: Point, facts: Facts) -> bool:
+    """An error too small for the digits tried may be all that is left when the rest cancels exactly."""
+    difference = factored_form(trial.left - trial.right, facts)
+    return not difference.has(*WITHOUT_ENCLOSURE) and Facts().nonzero(substitute(release(difference), point))
+
+
+def _holds_elsewhere(trial: Trial, facts: Facts, symbols: Sequence[Symbol]) -> bool:
+    """An identity that changes branch, like atan(x) + atan(1/x) = π/2, holds at some generic points."""
+    if trial.is_costly or trial.slack != 0:
+        return False
+    points = (
+        point for point in generic_points(facts, symbols, _POINTS[False][0]) if trial.margin(point, 8) == 0
+    )
+    exact = (p for p in points if trial.margin(p, 100) == 0 and not _differs_in_far_digits(trial, p, facts))
+    return len(list(islice(exact, 2))) == 2
+
+
+def _failed(finding: Finding, point: Point, facts: Facts, symbols: Sequence[Symbol]) -> Finding:
+    trial, finding = finding.trial, replace(finding, outcome=Outcome.FAILS, point=point)
+    if not symbols:
+        return finding
+    if trial.relation == "==":
+        return replace(finding, holds_on=None) if _holds_elsewhere(trial, facts, symbols) else finding
+    region = And(*(Ge(surplus, 0) for surplus in _unproved(trial, facts)))
+    count, outlying = _POINTS[trial.is_costly]
+    candidates = [*generic_points(facts, symbols, count), *islice(outlying_points(facts, point), outlying)]
+    if not trial.is_costly:
+        candidates = generic_points(facts.given(region), symbols, 2) + candidates
+    holds_somewhere = any(trial.margin(candidate) == 1 for candidate in candidates)
+    return replace(finding, holds_on=region) if holds_somewhere else finding

@@ -1,0 +1,58 @@
+"""The functions that every claim may call, besides the measures and the functions of expressions.
+
+A word is a function. Its annotations say how each argument is read from the text: as a `Law`, a `Measure`
+or `Distortion`, a `Formula`, a `float`, an `int`, or otherwise as whatever the text spells. A parameter
+named `law` or `where` that the call leaves out receives the claim's own.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from symrisk.engine.derive import derive
+from symrisk.laws.law import Law
+from symrisk.measures.distortion import Distortion
+from symrisk.measures.measure import Measure
+from symrisk.results.formula import Formula
+
+Words = Mapping[str, Callable[..., Any]]
+
+
+def area(distortion: Distortion) -> Formula:
+    """The integral of g over (0, 1)."""
+    return distortion.area()
+
+
+def quotient_area(distortion: Distortion) -> Formula:
+    """The integral of g(u)/u over (0, 1)."""
+    return distortion.quotient_area()
+
+
+def value(measure: Measure, law: Law) -> Formula:
+    """The measure's value on a law of its own."""
+    return derive(measure, law)
+
+
+def distorted(distortion: Distortion, u: Expr) -> Formula:
+    """The distortion's g(u)."""
+    return _of_probability(distortion.g(u), distortion, u >= 0, u)
+
+
+def quotient(distortion: Distortion, u: Expr) -> Formula:
+    """The distortion's g(u)/u."""
+    return _of_probability(distortion.quotient(u), distortion, u > 0, u)
+
+
+def _of_probability(expr: Expr, distortion: Distortion, lower_bound: Any, u: Expr) -> Formula:
+    symbols: tuple[Symbol, ...] = distortion.symbols
+    return Formula(expr, distortion.domain & lower_bound & (u <= 1), parameters=symbols)
+
+
+CORE_WORDS: Words = {
+    "area": area,
+    "quotient_area": quotient_area,
+    "derive": value,
+    "distorted": distorted,
+    "quotient": quotient,
+}
