@@ -4,6 +4,7 @@ from symrisk.laws.ambiguous import Burr, Pareto
 from symrisk.laws.atoms.counts import Binomial, Geometric, NegativeBinomial, Poisson
 from symrisk.laws.atoms.tables import Discrete, Empirical
 from symrisk.laws.composition.mixtures import Mixture, Spliced
+from symrisk.laws.cornish_fisher import CornishFisher
 from symrisk.laws.families.bounded import (
     Beta,
     GeneralisedBeta,
@@ -82,6 +83,7 @@ from symrisk.laws.families.transformed_gamma import (
     Weibull,
 )
 from symrisk.laws.law import Law
+from symrisk.parameters import Parameter, Range
 
 __all__ = [
     "GB2",
@@ -100,6 +102,7 @@ __all__ = [
     "Cauchy",
     "Chi",
     "ChiSquared",
+    "CornishFisher",
     "Dagum",
     "Davies",
     "Discrete",
@@ -146,6 +149,7 @@ __all__ = [
     "NegativeBinomial",
     "Normal",
     "Paralogistic",
+    "Parameter",
     "Pareto",
     "ParetoI",
     "ParetoII",
@@ -153,6 +157,7 @@ __all__ = [
     "ParetoIV",
     "Poisson",
     "PowerFunction",
+    "Range",
     "Rayleigh",
     "SkewNormal",
     "SkewedT",

@@ -46,9 +46,7 @@ def read_column(table: Table, column: int, decimal: str | None, notes: list[str]
             return numbers.values(mark)
         if (elsewhere := _mark_of_other_columns(table)) is not None:
             if elsewhere != mark:
-                notes.append(
-                    f"Took the {mark!r} in {shown(at)} to separate thousands, as other columns suggest."
-                )
+                notes.append(f"Took the {mark!r} in {shown(at)} to mark thousands, as other columns suggest.")
             return numbers.values(elsewhere)
         if mark == "," and example.currency in ("$", "£"):
             return numbers.values(".")

@@ -36,7 +36,11 @@ def total_rows(table: Table, values: NDArray[np.float64], totals: str | None) ->
         if index not in found:
             if totals == "drop" or _has_gaps(table, index) or _adds_up(body, amounts[index]):
                 found.append(index)
-            elif not _label_is_a_category(table, index):
+            elif _label_is_a_category(table, index):
+                continue
+            elif np.isnan(values[index]):
+                found.append(index)
+            else:
                 raise _doubt(table, index, "is labelled as a total, but is not the sum of the rows above")
     if last == len(values) - 1:
         adds_up = _adds_up(body[:-1], amounts[last])
@@ -56,16 +60,20 @@ def _subtotals(table: Table, amounts: NDArray[np.float64]) -> list[int]:
     positions = np.flatnonzero(np.isin(table.rows, mentions))
     running = np.append(0, np.cumsum(amounts))
     found: list[int] = []
-    start, counted_twice = 0, 0.0
+    start, counted_twice, is_rare = 0, 0.0, len(positions) < 1000
     for index in positions.tolist():
         sums = (running[index] - running[start], running[index] - counted_twice)
         if index and any(_is_near(total, amounts[index], index - start) for total in sums):
             if index - start > 1 or _has_gaps(table, index) or (found and len(table.names) == 2):
                 found.append(index)
                 start, counted_twice = index + 1, counted_twice + amounts[index]
-        elif len(positions) < 1000 and index < len(amounts) - _LAST_ROWS and _has_gaps(table, index):
-            if _is_labelled(table, index):
-                raise _doubt(table, index, "is labelled as a total, but is not the sum of the rows above")
+        elif (
+            is_rare
+            and index < len(amounts) - _LAST_ROWS
+            and _is_labelled(table, index)
+            and _has_gaps(table, index)
+        ):
+            raise _doubt(table, index, "is labelled as a total, but is not the sum of the rows above")
     return found
 
 

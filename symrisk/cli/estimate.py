@@ -1,0 +1,186 @@
+"""`symrisk estimate`: measures of the losses in a file."""
+
+import math
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from symrisk.cli.file_options import File, Reader, reads_losses
+from symrisk.cli.output import Format, TextOrJson, print_json, print_table
+from symrisk.cli.progress import tracked, working
+from symrisk.cli.rounding import shown
+from symrisk.errors import SymriskError
+
+if TYPE_CHECKING:
+    from symrisk.samples import Estimate, Fit
+
+
+def _amount(flag: str, text: str) -> Any:
+    return typer.Option(flag, metavar="AMOUNT", help=text)
+
+
+@reads_losses
+def command(
+    file: File,
+    measures: Annotated[
+        list[str], typer.Argument(metavar="MEASURE...", help='Such as "TVaR(99%)".', show_default=False)
+    ],
+    read: Reader,
+    family: Annotated[
+        str | None,
+        typer.Option("--fit", metavar="FAMILY", help='Fit a law, such as GPD or "StudentT(nu=4)".'),
+    ] = None,
+    moments: Annotated[bool, typer.Option("--moments", help="Fit by moments, not by likelihood.")] = False,
+    threshold: Annotated[str | None, _amount("--threshold", "Fit only the tail above it.")] = None,
+    truncation: Annotated[str | None, _amount("--truncation", "Smaller losses went unreported.")] = None,
+    limit: Annotated[str | None, _amount("--limit", "Larger losses were capped at it.")] = None,
+    heavy_tail: Annotated[
+        bool, typer.Option("--heavy-tail", help="Use a Pareto tail with Hill's index.")
+    ] = False,
+    k: Annotated[
+        int | None, typer.Option("--k", metavar="K", help="The number of losses in that tail.")
+    ] = None,
+    retention: Annotated[str | None, _amount("--retention", "Measure only the excess over it.")] = None,
+    weights: Annotated[
+        str | None, typer.Option("--weights", metavar="NAME", help="A column of weights.")
+    ] = None,
+    confidence: Annotated[str, typer.Option(metavar="LEVEL", help="Of the intervals.")] = "0.95",
+    output: Format = TextOrJson.text,
+) -> None:
+    """Estimate risk measures from a file of losses, each with its standard error and interval.
+
+    \b
+    Examples:
+      symrisk estimate claims.csv "VaR(0.99)" "TVaR(0.99)" --column Loss
+      symrisk estimate claims.xlsx "TVaR(0.995)" --column Paid+Reserve --fit GPD --threshold 10
+      symrisk estimate claims.csv "PH(r=0.8)" --column Loss --rows Year=2010 --heavy-tail
+    """
+    from symrisk.engine.text import as_law
+    from symrisk.samples.estimation import estimator
+    from symrisk.samples.fitting import fit
+    from symrisk.samples.profile import numeric_measure
+    from symrisk.samples.result import announce
+
+    fitting = {
+        "--moments": moments or None,
+        "--threshold": threshold,
+        "--truncation": truncation,
+        "--limit": limit,
+    }
+    direct = {"--heavy-tail": heavy_tail or None, "--k": k, "--retention": retention, "--weights": weights}
+    for flag, value in (fitting if family is None else direct).items():
+        if value is not None:
+            raise SymriskError(
+                f"{flag} needs a family to fit; add one, as in --fit GPD"
+                if family is None
+                else f"{flag} does not go with --fit; leave one of them out"
+            )
+    chosen = [numeric_measure(text) for text in measures]
+    law = None if family is None else as_law(family)
+    with working("Reading"):
+        losses = read(file)
+    fitted = None
+    if law is None:
+        method = "heavy-tail" if heavy_tail else "empirical"
+        run = estimator(
+            losses, method, k, confidence, _read_weights(read, file, weights), retention, expected=chosen
+        )
+        results = [run(measure) for measure in tracked(chosen, "Estimating")]
+        announce(note for result in results for note in result.notes)
+    else:
+        with working("Fitting"):
+            fitted = fit(law, losses, "moments" if moments else "mle", threshold, truncation, limit)
+        results = [fitted.estimate(measure, confidence) for measure in tracked(chosen, "Deriving")]
+    if output == TextOrJson.json:
+        print_json(_fields(measures, results, fitted))
+    else:
+        _print(measures, results, fitted)
+
+
+def _read_weights(read: Reader, file: Any, column: str | None) -> Any:
+    if column is None:
+        return None
+    if any(read.options[name] for name in ("skip_missing", "prices", "log_returns")):
+        raise SymriskError("--weights needs one loss on every row; leave out --skip-missing and --prices")
+    return read(file, column=column, scale=1)
+
+
+def _fields(measures: list[str], results: "list[Estimate]", fitted: "Fit | None") -> dict[str, Any]:
+    first = results[0]
+    fields: dict[str, Any] = {"n": first.n, "method": first.method, "confidence": first.confidence}
+    if fitted is not None:
+        fields["fit"] = {
+            "family": repr(fitted.family),
+            "threshold": fitted.threshold,
+            "n": len(fitted.losses),
+            "parameters": fitted.parameters,
+            "stderr": fitted.stderr,
+            "intervals": fitted.intervals(first.confidence),
+            **{key: getattr(fitted, key) for key in ("converged", "loglikelihood", "aic", "ks", "notes")},
+        }
+    if (tail := first.tail) is not None:
+        fields["tail"] = {key: getattr(tail, key) for key in ("gamma", "k", "threshold", "interval")}
+    keys = ("value", "stderr", "interval", "regime", "sensitivity", "notes")
+    fields["results"] = [
+        {"measure": text, **{key: getattr(result, key) for key in keys}}
+        for text, result in zip(measures, results, strict=True)
+    ]
+    return fields
+
+
+def _print(measures: list[str], results: "list[Estimate]", fitted: "Fit | None") -> None:
+    first = results[0]
+    percent = f"{100 * first.confidence:g}%"
+    header = ["measure", "value", "std. error", f"{percent} interval"]
+    rows = [
+        [text, shown(result.value), _error(result.stderr), _between(result.interval)]
+        for text, result in zip(measures, results, strict=True)
+    ]
+    if fitted is not None:
+        _print_fit(fitted, first.confidence, header[1:])
+    elif (tail := first.tail) is not None:
+        print(
+            f"{first.n:,} losses, with a Pareto tail on the k = {tail.k:,} above {shown(tail.threshold, 7)}"
+        )
+        print(f"Tail index {tail.gamma:.4f}, {percent} interval {_between(tail.interval)}\n")
+        header += ["regime", *(f"k = {k}" for k, _ in first.sensitivity)]
+        for row, result in zip(rows, results, strict=True):
+            row += [result.regime or "", *(shown(value) for _, value in result.sensitivity)]
+    else:
+        print(f"{first.n:,} losses, empirical estimates\n")
+    print_table(header, rows)
+
+
+def _print_fit(fitted: "Fit", confidence: float, header: list[str]) -> None:
+    above = (
+        ""
+        if fitted.threshold is None
+        else f"the {len(fitted.losses):,} above {shown(fitted.threshold, 7)} of "
+    )
+    how = "maximum likelihood" if fitted.method == "mle" else "moments"
+    print(f"{fitted.family!r} fitted by {how} to {above}{fitted.n:,} losses")
+    print(
+        f"Converged. Log-likelihood {fitted.loglikelihood:.2f}, AIC {fitted.aic:.2f}, "
+        f"Kolmogorov–Smirnov distance {fitted.ks:.4f}\n"
+    )
+    errors, intervals = fitted.stderr, fitted.intervals(confidence)
+    print_table(
+        ["parameter", *header],
+        (
+            [
+                name,
+                shown(value),
+                *([_error(errors[name]), _between(intervals[name])] if name in errors else ["fixed", ""]),
+            ]
+            for name, value in fitted.parameters.items()
+        ),
+    )
+    print()
+
+
+def _error(stderr: float) -> str:
+    return "none" if math.isnan(stderr) else shown(stderr, 3)
+
+
+def _between(interval: tuple[float, float]) -> str:
+    return f"{shown(interval[0], 4)} to {shown(interval[1], 4)}"

@@ -1,0 +1,85 @@
+"""The options of every command that reads losses from a file."""
+
+import functools
+import inspect
+import os
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+File = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A CSV, TSV, text or xlsx file of losses.", show_default=False)
+]
+
+
+def _option(flag: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
+
+
+def _file_options(
+    column: Annotated[
+        str | None, _option("--column", "NAME", 'The column of losses: a name, a position, or a sum "A+B".')
+    ] = None,
+    rows: Annotated[
+        list[str] | None, _option("--rows", "NAME=VALUE", "Keep the rows that match; also != < <= > >=.")
+    ] = None,
+    sheet: Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")] = None,
+    decimal: Annotated[
+        str | None, _option("--decimal", ".|,", "The decimal mark, where it is in doubt.")
+    ] = None,
+    separator: Annotated[str | None, _option("--separator", "CHAR", "The character between cells.")] = None,
+    encoding: Annotated[str | None, _option("--encoding", "NAME", "Such as cp1251 or shift_jis.")] = None,
+    skip_missing: Annotated[bool, _option("--skip-missing", None, "Leave out rows with no loss.")] = False,
+    totals: Annotated[
+        str | None, _option("--totals", "keep|drop", "Whether a doubtful last row is a loss or a total.")
+    ] = None,
+    prices: Annotated[bool, _option("--prices", None, "Turn prices into losses, in date order.")] = False,
+    log_returns: Annotated[bool, _option("--log-returns", None, "The same, with log returns.")] = False,
+    date: Annotated[str | None, _option("--date", "NAME", "The column of dates for the prices.")] = None,
+    date_format: Annotated[str | None, _option("--date-format", "PATTERN", "Such as %d/%m/%Y.")] = None,
+    scale: Annotated[float, _option("--scale", "FACTOR", "Multiply the losses, as by 0.001 or -100.")] = 1.0,
+) -> None:
+    """Only the signature is used."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    """`read_losses` with the options that the user gave."""
+
+    options: Mapping[str, Any]
+
+    def __call__(self, path: Path | str, **changes: Any) -> Any:
+        from symrisk.samples.reading import read_losses
+
+        options = {**self.options, **changes}
+        if options.pop("log_returns"):
+            options["prices"] = "log"
+        return read_losses(path, **options)
+
+
+def names_a_file(text: str) -> bool:
+    """Whether an argument that may be a law is meant as a path. A missing file then gets the right message."""
+    from symrisk.engine.catalogues import LAW_NAMES
+
+    if text.isidentifier() and LAW_NAMES.knows(text):
+        return False
+    return os.path.exists(text) or bool(re.fullmatch(r"[^()=*+]*\.[A-Za-z]\w{1,4}", text))
+
+
+def reads_losses(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the file options in place of its parameter `read`, which receives a `Reader`."""
+    shared = inspect.signature(_file_options).parameters
+    own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "read"]
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*own, *shared.values())]
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        command(read=Reader({name: arguments.pop(name) for name in shared}), **arguments)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

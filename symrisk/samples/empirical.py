@@ -1,0 +1,93 @@
+"""The empirical estimate of a distortion measure, and what to beware of in it."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from symrisk.errors import SymriskError
+from symrisk.measures.distortion import Distortion
+from symrisk.samples.hill import excess_shape
+from symrisk.samples.ordered import Ordered
+from symrisk.samples.profile import Profile, profile_of
+from symrisk.samples.result import Estimate, regime_of
+from symrisk.samples.weighing import WHOLE, Weighing, Window
+
+MOST_FOR_TAIL_CHECK = 2000
+_FEW_BEYOND = 10
+
+
+def empirical_estimate(
+    measure: Distortion, sample: Ordered, confidence: float, retention: float | None
+) -> Estimate:
+    profile = profile_of(measure)
+    notes = _scarcity(measure, profile, sample)
+    weighing = Weighing(
+        profile, sample, confidence, WHOLE if retention is None else Window(retention, origin=retention)
+    )
+    if not profile.ramps and len(profile.risers) == 1 and 0 < profile.deepest < 1:
+        interval = weighing.order_statistics(profile.deepest)
+    else:
+        below, above = weighing.margins()
+        interval = (weighing.value - below, weighing.value + above)
+    if retention is not None and retention >= sample.losses[0]:
+        notes.append(
+            f"No loss exceeds the retention {retention:g}, so the data say nothing of the cover above it."
+        )
+        interval = (0.0, math.inf)
+    elif not all(map(math.isfinite, interval)):
+        notes.append(f"{sample.n} losses are too few to bound {measure!r} on both sides at this confidence.")
+    regime = None
+    if 0 < profile.index < math.inf and (gamma := tail_shape(sample)) is not None:
+        regime = regime_of(gamma, profile.index)
+        notes += heaviness(repr(measure), gamma, profile.index, "largest losses")
+    if retention is None and 0 < profile.left_index < math.inf and sample.losses[-1] < 0:
+        notes += heaviness(repr(measure), tail_shape(sample, gains=True), profile.left_index, "largest gains")
+    stderr = math.sqrt(weighing.variance())
+    return Estimate(
+        measure, weighing.value, stderr, interval, confidence, sample.n, "empirical", tuple(notes), regime
+    )
+
+
+def tail_shape(sample: Ordered, gains: bool = False) -> float | None:
+    """A rough tail index that is near 0 on light tails, or None if the sample is too small for one."""
+    count = min(sample.rows // 4, round(5 * math.sqrt(sample.rows)), MOST_FOR_TAIL_CHECK)
+    tails = (np.arange(count + 1) + 0.5) / sample.rows
+    return excess_shape(
+        -sample.losses[sample.ranks(1 - tails)] if gains else sample.losses[sample.ranks(tails)]
+    )
+
+
+def heaviness(name: str, gamma: float | None, index: float, side: str) -> list[str]:
+    regime = "empirical" if gamma is None else regime_of(gamma, index)
+    if regime == "empirical":
+        return []
+    found = f"The {side} suggest a tail index near {gamma:.2f}"
+    advice = ' Try method="heavy-tail" (--heavy-tail), or a fitted tail.' * (side == "largest losses")
+    if regime == "infinite":
+        return [
+            f"{found}. From {index:.3g} up, {name} is infinite, though any sample gives a finite number.{advice}"
+        ]
+    return [
+        f"{found}. From {index - 0.5:.3g} up, the empirical {name} has infinite variance: it is usually too "
+        f"near the centre, and its interval is too narrow.{advice}"
+    ]
+
+
+def _scarcity(measure: Distortion, profile: Profile, sample: Ordered) -> list[str]:
+    """Refuse a measure that lies wholly beyond the largest loss, and note levels that few losses pass."""
+    if 0 < profile.deepest * sample.n < 1 and sample.rank(profile.deepest) == 0:
+        raise SymriskError(
+            f"{sample.n} losses are too few for {measure!r}: its level lies beyond the largest of them, and it "
+            f'takes at least {math.ceil(1 / profile.deepest)}; lower the level, fit a law, or use method="heavy-tail"'
+        )
+    ends = [end for ramp in profile.ramps for end in (ramp.low, ramp.high)] + [r.at for r in profile.risers]
+    rarest = min((end for end in ends if end), default=Fraction(1))
+    if rarest == 1 or sample.rank(rarest) >= _FEW_BEYOND or rarest * sample.n >= _FEW_BEYOND:
+        return []
+    return [
+        f"Only {float(rarest * sample.n):.3g} of the {sample.n} losses lie beyond the level {float(1 - rarest):g} "
+        f"of {measure!r}, which is too few for a reliable estimate or interval."
+    ]

@@ -1,0 +1,184 @@
+"""A measure of a fitted law: its derived formula at the estimates, and the delta method on its gradient."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from sympy import Rational, Symbol, true
+
+from symrisk.engine.derive import derive
+from symrisk.errors import SymriskError
+from symrisk.laws import Discrete, Spliced
+from symrisk.laws.law import Law
+from symrisk.measures.distortion import Distortion
+from symrisk.measures.measure import Measure
+from symrisk.printing.text import plain
+from symrisk.results.formula import Formula
+from symrisk.samples.fitting.maximising import Solution
+from symrisk.samples.fitting.observations import Observations
+from symrisk.samples.functionals import body_variance, spliced
+from symrisk.samples.ordered import Ordered
+from symrisk.samples.profile import profile_of
+from symrisk.samples.result import Estimate
+from symrisk.samples.sample import Floats
+from symrisk.samples.weighing import Weighing, Window, normal_margin
+from symrisk.syntax.expressions import as_expression
+
+_SHARE = Symbol("tail_share")
+
+
+@dataclass(frozen=True)
+class _Surface:
+    """A formula as a function of the family's parameters."""
+
+    formula: Formula
+    symbols: tuple[Symbol, ...]
+
+    def at(self, values: Floats, share: Rational, formula: Formula | None = None) -> float:
+        formula = formula or self.formula
+        given = {symbol.name: value for symbol, value in zip(self.symbols, values.tolist(), strict=True)}
+        given[_SHARE.name] = share
+        return float(formula.evalf(**{name: given[name] for name in formula.symbols}))
+
+    def slope(self, symbol: Symbol, values: Floats, share: Rational) -> float:
+        if symbol.name not in self.formula.symbols:
+            return 0.0
+        if symbol not in self._slopes:
+            self._slopes[symbol] = self.formula.diff(symbol.name)
+        return self.at(values, share, self._slopes[symbol])
+
+    @cached_property
+    def _slopes(self) -> dict[Symbol, Formula]:
+        return {}
+
+
+@lru_cache(maxsize=128)
+def _surface(measure: Measure, family: Law, threshold: float | None) -> _Surface:
+    """With a threshold t, the measure of max(X, t)."""
+    law = family
+    if threshold is not None:
+        law = Spliced(Discrete([threshold], [1]), family, threshold=threshold, weight=1 - _SHARE)
+    return _Surface(derive(measure, law), family.symbols)
+
+
+def fitted_estimate(
+    measure: Measure,
+    family: Law,
+    solution: Solution,
+    fixed: tuple[int, ...],
+    data: Observations,
+    method: str,
+    confidence: float,
+) -> Estimate:
+    free = [position for position in range(len(family.symbols)) if position not in fixed]
+    values, covariance = solution.values[free], solution.covariance[np.ix_(free, free)]
+    family = family.substituted({family.symbols[i]: as_expression(float(solution.values[i])) for i in fixed})
+    count, threshold, z = len(data.losses), data.threshold, normal_margin(confidence)
+    n = count + len(data.body)
+    share, body = Rational(count, n), None
+    if threshold is None or not data.body.size:
+        surface = _surface(measure, family if threshold is None else family.truncate(threshold), None)
+    elif isinstance(measure, Distortion):
+        # min(X, t) and max(X, t) are comonotone, so their measures add.
+        surface = _surface(measure, family, threshold)
+        sample = Ordered(np.append(data.body, data.losses))
+        body = Weighing(
+            profile_of(measure), sample, confidence, Window(cap=threshold, origin=threshold), count
+        )
+    else:
+        surface = _Surface(derive(measure, spliced(data.body, n, family, threshold)), family.symbols)
+    offset = body.value if body else 0.0
+    value = offset + surface.at(values, share)
+    probes = _probes(surface, values, covariance, z, share, offset)
+    notes = _finiteness_notes(measure, surface, values, covariance, confidence, value, probes)
+    finite = [probe for _, probe in probes if math.isfinite(probe)]
+    if not math.isfinite(value):
+        ends = (min(finite, default=value), value) if value > 0 else (value, max(finite, default=value))
+        return Estimate(measure, value, math.nan, ends, confidence, n, method, notes, "infinite")
+
+    gradient = np.array([surface.slope(symbol, values, share) for symbol in family.symbols])
+    variance, rest, below, above = float(gradient @ covariance @ gradient), 0.0, 0.0, 0.0
+    if body is not None:
+        # The share of losses in the tail is an estimate too.
+        step = surface.slope(_SHARE, values, share)
+        rest, (below, above) = body.variance(step), body.margins(step)
+    elif threshold is not None and data.body.size:
+        tail = family.substituted(dict(zip(family.symbols, map(as_expression, values.tolist()), strict=True)))
+        rest = body_variance(measure, data.body, n, tail, threshold)
+        below = above = z * math.sqrt(rest)
+    reach = z * math.sqrt(variance)
+    unbounded = {probe for _, probe in probes if not math.isfinite(probe)}
+    interval = (
+        -math.inf if unbounded - {math.inf} else value - math.hypot(reach, below),
+        math.inf if unbounded - {-math.inf} else value + math.hypot(reach, above),
+    )
+    return Estimate(measure, value, math.sqrt(variance + rest), interval, confidence, n, method, notes)
+
+
+def _probes(
+    surface: _Surface, values: Floats, covariance: Floats, z: float, share: Rational, offset: float
+) -> list[tuple[int, float]]:
+    """The measure with each parameter that decides finiteness at an end of its interval, and the others in step."""
+    condition = surface.formula.finite_if
+    deciding = set() if condition is None else condition.free_symbols
+    probes = []
+    for position, symbol in enumerate(surface.symbols):
+        if symbol not in deciding or not covariance[position, position] > 0:
+            continue
+        for sign in (-1, 1):
+            along = sign * z * covariance[position] / math.sqrt(covariance[position, position])
+            alone = along * (np.arange(len(values)) == position)
+            # Each fallback stays nearer to the estimate, for the one before may leave the domain.
+            for move in (along, alone, np.maximum(alone, -0.99 * np.abs(values))):
+                try:
+                    probes.append((position, offset + surface.at(values + move, share)))
+                except SymriskError:
+                    continue
+                break
+    return probes
+
+
+def _finiteness_notes(
+    measure: Measure,
+    surface: _Surface,
+    values: Floats,
+    covariance: Floats,
+    confidence: float,
+    value: float,
+    probes: list[tuple[int, float]],
+) -> tuple[str, ...]:
+    is_finite = math.isfinite(value)
+    doubtful = [position for position, probe in probes if math.isfinite(probe) != is_finite]
+    if is_finite and not doubtful:
+        return ()
+    state = "finite" if is_finite else "undefined" if math.isnan(value) else "infinite"
+    condition = surface.formula.finite_if
+    if condition is None or not condition.free_symbols:
+        return (f"{measure!r} is {state} for every law of this family.",)
+    note = f"{measure!r} is {state} on the fitted law: it is finite only if {plain(condition)}."
+    for position in dict.fromkeys(doubtful or [position for position, _ in probes]):
+        symbol, margin = (
+            surface.symbols[position],
+            normal_margin(confidence) * covariance[position, position] ** 0.5,
+        )
+        edge = "that edge"
+        if (
+            condition != true
+            and condition.is_Relational
+            and condition.lhs == symbol
+            and condition.rhs.is_number
+        ):
+            edge = f"{float(condition.rhs):.4g}"
+        note += (
+            f" The {100 * confidence:g}% interval for {symbol}, {values[position] - margin:.4g} to "
+            f"{values[position] + margin:.4g}, "
+            + (
+                f"straddles {edge}, so finiteness is undecided."
+                if doubtful
+                else f"lies wholly beyond {edge}."
+            )
+        )
+    return (note,)

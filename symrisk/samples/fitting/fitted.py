@@ -1,0 +1,173 @@
+"""A fitted law, with its uncertainty and its goodness of fit."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sympy import Rational
+
+from symrisk.laws import Empirical, Spliced
+from symrisk.laws.law import Law
+from symrisk.samples.fitting.delta import fitted_estimate
+from symrisk.samples.fitting.likelihood import Likelihood, model_of
+from symrisk.samples.fitting.maximising import Solution
+from symrisk.samples.fitting.observations import Observations
+from symrisk.samples.profile import numeric_measure
+from symrisk.samples.result import Estimate, announce
+from symrisk.samples.sample import Floats, as_confidence
+from symrisk.samples.weighing import normal_margin
+from symrisk.syntax.expressions import as_expression
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """The outcome of `fit`."""
+
+    family: Law
+    """The law with its symbols, as it was given."""
+    method: str
+    _solution: Solution
+    _fixed: tuple[int, ...]
+    _data: Observations
+    notes: tuple[str, ...]
+    """The caveats, each of which was also issued as a `SymriskWarning`."""
+
+    @cached_property
+    def tail(self) -> Law:
+        """The family at the fitted values. Without a threshold it is the same as `law`."""
+        values = map(as_expression, self._solution.values.tolist())
+        return self.family.substituted(dict(zip(self.family.symbols, values, strict=True)))
+
+    @cached_property
+    def law(self) -> Law:
+        """The ground-up loss. With a threshold: the sample up to it, and the fitted tail above it."""
+        body = self._data.body
+        if self.threshold is None:
+            return self.tail
+        if not body.size:
+            return self.tail.truncate(self.threshold)
+        return Spliced(
+            Empirical(body), self.tail, threshold=self.threshold, weight=Rational(len(body), self.n)
+        )
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The fitted values, and then the fixed ones."""
+        values = {
+            s.name: value
+            for s, value in zip(self.family.symbols, self._solution.values.tolist(), strict=True)
+        }
+        given = {name: float(value) for name, value in self.family.parameters.items() if value.is_number}
+        return {name: values[name] for name in self.free} | given | values
+
+    @property
+    def free(self) -> tuple[str, ...]:
+        """The names of the parameters that were estimated, in the order of `covariance`."""
+        return tuple(self.family.symbols[position].name for position in self._free)
+
+    @property
+    def covariance(self) -> Floats:
+        """The inverse of the observed information, or the delta method's covariance for moments."""
+        return self._solution.covariance[np.ix_(self._free, self._free)]
+
+    @property
+    def stderr(self) -> dict[str, float]:
+        return dict(zip(self.free, np.sqrt(np.diag(self.covariance)).tolist(), strict=True))
+
+    def intervals(self, confidence: float = 0.95) -> dict[str, tuple[float, float]]:
+        """Wald intervals for the estimated parameters."""
+        z, values = normal_margin(as_confidence(confidence)), self.parameters
+        return {
+            name: (values[name] - z * error, values[name] + z * error) for name, error in self.stderr.items()
+        }
+
+    @property
+    def converged(self) -> bool:
+        """Always true, since `fit` raises otherwise."""
+        return self._solution.converged
+
+    @property
+    def iterations(self) -> int:
+        return self._solution.steps
+
+    @property
+    def threshold(self) -> float | None:
+        return self._data.threshold
+
+    @property
+    def n(self) -> int:
+        """The size of the whole sample."""
+        return len(self._data.losses) + len(self._data.body)
+
+    @property
+    def losses(self) -> Floats:
+        """The losses that the family was fitted to, in rising order."""
+        return np.sort(self._data.losses)
+
+    @cached_property
+    def loglikelihood(self) -> float:
+        """Of `losses`. A fit by moments may leave a loss outside its support, and then has −∞."""
+        if self.method == "mle":
+            return self._solution.score
+        with np.errstate(all="ignore"):
+            return Likelihood(model_of(self.family), self._data.points)(self._solution.values)
+
+    @property
+    def aic(self) -> float:
+        """Lower is better, among fits to the same `losses`."""
+        return 2 * len(self._free) - 2 * self.loglikelihood
+
+    @property
+    def bic(self) -> float:
+        return len(self._free) * math.log(len(self._data.losses)) - 2 * self.loglikelihood
+
+    @cached_property
+    def ks(self) -> float:
+        """The Kolmogorov–Smirnov distance between the fitted law and `losses`, by Kaplan–Meier if capped."""
+        levels = self._levels(self._data.losses, self._data.truncation)
+        order = np.lexsort((self._data.censored, levels))
+        empirical = 1 - np.cumprod(1 - ~self._data.censored[order] / np.arange(len(levels), 0, -1))
+        before = self._levels(self._data.losses - 1, -np.inf) if model_of(self.family).counts else levels
+        return float(
+            max((empirical - levels[order]).max(), (before[order] - np.append(0, empirical[:-1])).max())
+        )
+
+    def cdf(self, x: Any) -> Floats:
+        """The fitted distribution function of `losses`, and so given that the loss was reported."""
+        return self._levels(np.asarray(x, float), np.min(self._data.truncation))
+
+    def estimate(self, measure: Any, confidence: float = 0.95) -> Estimate:
+        """The measure of `law` by its derived formula, with the delta method's standard error and interval."""
+        result = fitted_estimate(
+            numeric_measure(measure),
+            self.family,
+            self._solution,
+            self._fixed,
+            self._data,
+            self.method,
+            as_confidence(confidence),
+        )
+        announce(result.notes)
+        return result
+
+    def __repr__(self) -> str:
+        errors = self.stderr
+        values = ", ".join(
+            f"{name} = {value:.6g}" + (f" ± {errors[name]:.3g}" if name in errors else "")
+            for name, value in self.parameters.items()
+        )
+        above = "" if self.threshold is None else f" above {self.threshold:g}"
+        return f"{self.family!r} by {self.method} on {len(self._data.losses)} losses{above}: {values}"
+
+    @property
+    def _free(self) -> list[int]:
+        return [position for position in range(len(self.family.symbols)) if position not in self._fixed]
+
+    def _levels(self, amounts: Floats, starts: Any) -> Floats:
+        model, values = model_of(self.family), self._solution.values
+        logs = model.log_survival(values, amounts) - model.log_survival(values, np.asarray(starts, float))
+        return -np.expm1(np.minimum(logs, 0))

@@ -1,0 +1,101 @@
+"""The logarithm of a density, and its derivatives in the parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy
+from sympy import Abs, Add, Dummy, Expr, Mul, Rational, S, Symbol, factor_terms, log, loggamma, pi
+
+from symrisk.calculus.differentiate import differentiate
+from symrisk.calculus.facts import Facts
+from symrisk.special import phi, tpdf
+from symrisk.special.numbers import parameters_of, substitute
+from symrisk.special.variables import X
+
+_STEP = Rational(1, 4096)
+
+
+def logarithm(expr: Expr, facts: Facts) -> Expr:
+    """log |expr| as a sum, so that it neither overflows nor underflows where the logarithm is moderate."""
+    if expr.is_Add:
+        expr = factor_terms(expr, clear=False)
+    if expr.is_Mul:
+        return Add(*(logarithm(factor, facts) for factor in expr.args))
+    if expr.is_Pow:
+        return _times(expr.exp, logarithm(expr.base, facts))
+    if isinstance(expr, sympy.exp):
+        return expr.args[0]
+    if isinstance(expr, sympy.gamma) and facts.positive(expr.args[0]):
+        return loggamma(expr.args[0])
+    if isinstance(expr, sympy.beta) and all(map(facts.positive, expr.args)):
+        a, b = expr.args[0], expr.args[-1]
+        return loggamma(a) + loggamma(b) - loggamma(a + b)
+    if isinstance(expr, phi):
+        return -(expr.args[0] ** 2) / 2 - log(2 * pi) / 2
+    if isinstance(expr, tpdf):
+        x, nu = expr.args
+        return (
+            loggamma((nu + 1) / 2) - loggamma(nu / 2) - log(nu * pi) / 2 - (nu + 1) / 2 * log(1 + x**2 / nu)
+        )
+    if facts.positive(expr):
+        return log(expr)
+    return log(-expr) if facts.negative(expr) else log(Abs(expr, evaluate=False))
+
+
+def _times(factor: Expr, terms: Expr) -> Expr:
+    return Add(*(Mul(factor, term) for term in Add.make_args(terms)))
+
+
+def with_derivatives(value: Expr, symbols: Sequence[Symbol], facts: Facts) -> list[Expr]:
+    """The value, its gradient, and the upper triangle of its second derivatives, row by row."""
+    smooth = value.replace(
+        lambda e: isinstance(e, log) and isinstance(e.args[0], Abs), lambda e: log(e.args[0].args[0])
+    )
+    gradient = [_derivative(smooth, value, symbol, facts) for symbol in symbols]
+    second = [
+        _derivative(gradient[i], gradient[i], symbol, facts)
+        for i in range(len(symbols))
+        for symbol in symbols[i:]
+    ]
+    return [value, *gradient, *second]
+
+
+def _derivative(smooth: Expr, value: Expr, symbol: Symbol, facts: Facts) -> Expr:
+    """A central difference stands in where the derivative has no closed form, as in a gamma tail's shape."""
+    slope = differentiate(smooth, symbol)
+    if not slope.has(sympy.Integral, sympy.Sum, sympy.Derivative, sympy.hyper, sympy.meijerg):
+        return slope
+    step = _STEP * (symbol if facts.positive(symbol) else 1)
+    return (substitute(value, {symbol: symbol + step}) - substitute(value, {symbol: symbol - step})) / (
+        2 * step
+    )
+
+
+def summed_by_statistics(value: Expr) -> tuple[Expr, dict[Expr, tuple[Symbol, Symbol]]] | None:
+    """The mean of `value` over a sample, from the means and variances of a few functions of X alone.
+
+    That is possible if it is a sum of quadratics in those functions, as for the normal, lognormal and gamma.
+    """
+    statistics: dict[Expr, tuple[Symbol, Symbol]] = {}
+
+    def masked(expr: Expr) -> Expr:
+        if not expr.has(X):
+            return expr
+        if parameters_of(expr) == [X]:
+            return statistics.setdefault(expr, (Dummy("mean", real=True), Dummy("variance", real=True)))[0]
+        return expr.func(*map(masked, expr.args))
+
+    if any(node.has(X) for node in value.atoms(sympy.Lambda, sympy.Integral, sympy.Sum, sympy.Piecewise)):
+        return None
+    mean = masked(value)
+    means = [pair[0] for pair in statistics.values()]
+    if not mean.is_polynomial(*means):
+        return None
+    correction = S.Zero
+    for centre, variance in statistics.values():
+        slope = mean.diff(centre)
+        if slope.diff(centre).has(*means) or slope.has(*(other for other in means if other != centre)):
+            return None
+        correction += slope.diff(centre) * variance / 2
+    return mean + correction, statistics

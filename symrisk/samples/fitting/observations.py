@@ -1,0 +1,111 @@
+"""What was observed of each loss: its amount, or that it reached a limit, given that it was reported."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from symrisk.errors import SymriskError
+from symrisk.samples.sample import Floats, as_losses, as_number
+
+_THINNED = 192
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """The terms of a log-likelihood: Σ weights·log f(amounts) + Σ counts·log S(bounds)."""
+
+    amounts: Floats
+    weights: Floats | None
+    bounds: Floats
+    counts: Floats
+    """Positive at a limit that losses reached, and negative at a point of truncation."""
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        return float(self.amounts.min()), float(self.amounts.max())
+
+    def thinned(self) -> Points:
+        """A few hundred weighted points with nearly the same likelihood, and with the same extremes."""
+        if len(self.amounts) <= _THINNED:
+            return self
+        amounts, n = np.sort(self.amounts), len(self.amounts)
+        steps = np.sin(np.linspace(0, np.pi / 2, _THINNED)) ** 2
+        edges = np.unique([1, n - 1, *np.rint(steps * n).astype(int)])
+        return replace(
+            self, amounts=amounts[(edges[:-1] + edges[1:]) // 2], weights=np.diff(edges).astype(float)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    losses: Floats
+    """Those that the family is fitted to, capped at their limit."""
+    truncation: Floats | float
+    limit: Floats | float
+    body: Floats
+    """The losses up to the threshold."""
+    threshold: float | None
+
+    @cached_property
+    def censored(self) -> Any:
+        return self.losses >= self.limit
+
+    @cached_property
+    def points(self) -> Points:
+        reached, counts = np.unique(self.losses[self.censored], return_counts=True)
+        starts, entries = np.unique(self.truncation, return_counts=True)
+        entries = entries * (len(self.losses) // np.size(self.truncation))
+        known = np.isfinite(starts)
+        amounts = self.losses[~self.censored] if counts.size else self.losses
+        return Points(
+            amounts, None, np.append(reached, starts[known]), np.append(counts, -entries[known]) * 1.0
+        )
+
+
+def observe(sample: Any, threshold: Any, truncation: Any, limit: Any) -> tuple[Observations, list[str]]:
+    """Also returns notes."""
+    losses, notes = as_losses(sample), []
+    starts, caps = _bound(truncation, "truncation", losses, -np.inf), _bound(limit, "limit", losses, np.inf)
+    if truncation is not None and (below := np.count_nonzero(losses < starts)):
+        raise SymriskError(
+            f"{below} of the losses lie below their truncation point, where none can be reported; "
+            "lower it, add it back to amounts net of a deductible, or use threshold="
+        )
+    if np.any(caps <= starts):
+        raise SymriskError("limit must lie above truncation; both are amounts of the ground-up loss")
+    if limit is not None and (above := np.count_nonzero(losses > caps)):
+        notes.append(f"{above} of the losses exceed the limit, and are treated as capped at it.")
+    largest = losses.max() if threshold is not None else None
+    losses, body = np.minimum(losses, caps), np.empty(0)
+    if threshold is not None:
+        threshold = as_number(threshold, "threshold")
+        if np.ndim(starts) or np.ndim(caps):
+            raise SymriskError("with threshold=, truncation and limit must each be one number")
+        if threshold >= caps:
+            raise SymriskError(f"threshold = {threshold:g} is not below the limit {caps:g}; lower it")
+        losses, body = losses[losses > threshold], losses[losses <= threshold]
+        if not losses.size:
+            raise SymriskError(
+                f"threshold = {threshold:g} is not below the largest loss, {largest:g}, so no loss exceeds it; "
+                "lower it, and check its unit"
+            )
+        starts = max(starts, threshold)
+    return Observations(losses, starts, caps, body, threshold), notes
+
+
+def _bound(value: Any, name: str, losses: Floats, default: float) -> Any:
+    if value is None or (np.ndim(value) == 0 and value == default):
+        return default
+    if np.ndim(value) == 0:
+        return as_number(value, name)
+    unbounded = np.asarray(value) == default
+    bounds = np.where(unbounded, default, as_losses(np.where(unbounded, 0, value), name))
+    if len(bounds) != len(losses):
+        raise SymriskError(
+            f"{name} has {len(bounds)} values for {len(losses)} losses; give one, or one for each"
+        )
+    return bounds

@@ -1,0 +1,153 @@
+"""Measures that are not distortions, such as premium principles, on a sample.
+
+Their value is `derive` on the law of the sample, and their error comes from the delta method where they
+are functions of expectations, or else from a grouped jackknife.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+from scipy.special import stdtrit
+from sympy import Dummy, Rational
+
+from symrisk.engine.derive import derive
+from symrisk.errors import SymriskError
+from symrisk.laws import Empirical, ParetoI, Spliced
+from symrisk.laws.law import Law
+from symrisk.measures.measure import Measure
+from symrisk.measures.moments import MomentMeasure
+from symrisk.numeric.fast import vectorise
+from symrisk.samples.empirical import tail_shape
+from symrisk.samples.heavy import tail_notes
+from symrisk.samples.hill import tail_index
+from symrisk.samples.ordered import Ordered
+from symrisk.samples.result import Estimate
+from symrisk.samples.sample import Floats
+from symrisk.samples.weighing import normal_margin
+from symrisk.special.numbers import pin
+from symrisk.special.variables import X
+
+GROUPS = 32
+# Below this, an estimated tail index may well come from a light tail.
+_CLEARLY_HEAVY = 0.2
+
+
+def empirical_functional(
+    measure: Measure, sample: Ordered, confidence: float, retention: float | str | None
+) -> Estimate:
+    losses = sample.losses if retention is None else np.maximum(sample.losses - float(retention), 0)
+
+    def value_of(weights: Floats) -> float:
+        return float(derive(measure, Empirical(losses, weights)))
+
+    value = value_of(sample.weights)
+    if math.isnan(value):
+        raise SymriskError(
+            f"{measure!r} is undefined on these {sample.n} losses, as when none exceeds its level; lower it"
+        )
+    variance = _delta_variance(measure, losses, sample) if isinstance(measure, MomentMeasure) else math.nan
+    margin = normal_margin(confidence)
+    if not math.isfinite(variance):
+        variance, margin = (
+            _jackknife(value_of, sample),
+            -stdtrit(min(GROUPS, sample.n) - 1, (1 - confidence) / 2),
+        )
+    stderr = math.sqrt(variance)
+    reach = margin * stderr if stderr >= 0 else math.inf
+    notes = [] if stderr >= 0 else [f"{sample.n} losses are too few to give {measure!r} a standard error."]
+    if (gamma := tail_shape(sample)) is not None and gamma > _CLEARLY_HEAVY:
+        found = f"The largest losses suggest a tail index near {gamma:.2f}"
+        if not _finite_on_pareto(measure, gamma):
+            notes.append(f"{found}, for which {measure!r} does not exist, though any sample gives a number.")
+        elif not _finite_on_pareto(measure, 2 * gamma):
+            notes.append(
+                f"{found}, for which the empirical {measure!r} has infinite variance: its interval is too narrow."
+            )
+    interval = (float(value - reach), float(value + reach))
+    return Estimate(measure, value, stderr, interval, confidence, sample.n, "empirical", tuple(notes))
+
+
+def heavy_functional(
+    measure: Measure, sample: Ordered, k: int | None, confidence: float, retention: float | str | None
+) -> Estimate:
+    index = tail_index(sample.losses, k, confidence)
+    body, threshold = sample.losses[index.k :], index.threshold
+    floor = threshold if isinstance(retention, str) else retention
+
+    def value_at(gamma: float) -> float:
+        return float(
+            derive(measure, _above(spliced(body, sample.n, ParetoI(1 / gamma, threshold), threshold), floor))
+        )
+
+    value, at_least, at_most = map(value_at, (index.gamma, *index.interval))
+    notes = tail_notes(repr(measure), index, None, value, at_least, at_most)
+    stderr, interval = math.nan, (at_least, math.inf)
+    if math.isfinite(value):
+        variance = body_variance(
+            measure, body, sample.n, ParetoI(1 / index.gamma, threshold), threshold, floor
+        )
+        effect = (value - value_at(index.gamma * (1 - 1e-6))) / 1e-6
+        stderr, reach = (
+            math.sqrt(variance + effect**2 / index.k),
+            normal_margin(confidence) * math.sqrt(variance),
+        )
+        interval = (value - math.hypot(value - at_least, reach), value + math.hypot(at_most - value, reach))
+    regime = None if math.isfinite(value) else "infinite"
+    return Estimate(
+        measure, value, stderr, interval, confidence, sample.n, "heavy-tail", notes, regime, index
+    )
+
+
+def spliced(body: Floats, n: int, tail: Law, threshold: float) -> Law:
+    """The law of `n` losses of which those in `body` stand as they are, and the others follow the tail."""
+    return Spliced(Empirical(body), tail, threshold=threshold, weight=Rational(len(body), n))
+
+
+def body_variance(
+    measure: Measure, body: Floats, n: int, tail: Law, threshold: float, retention: float | None = None
+) -> float:
+    """What the losses up to the threshold, and their share, add to the variance when the tail is known."""
+    sample = Ordered(np.append(body, np.full(n - len(body), np.inf)))
+
+    def value_of(weights: Floats) -> float:
+        kept = sample.losses[weights > 0]
+        return float(
+            derive(measure, _above(spliced(kept[kept < np.inf], len(kept), tail, threshold), retention))
+        )
+
+    return _jackknife(value_of, sample)
+
+
+def _above(law: Law, retention: float | None) -> Law:
+    return law if retention is None else law.layer(attachment=retention)
+
+
+def _delta_variance(measure: MomentMeasure, losses: Floats, sample: Ordered) -> float:
+    """Not finite if the payoffs overflow, or if the losses lie too far from 0 for their powers to be summed."""
+    if abs(losses.mean()) > 300 * losses.std():
+        return math.nan
+    means = [Dummy() for _ in measure.payoffs]
+    slopes = vectorise([pin(measure.combine(*means)).diff(mean) for mean in means], means)
+    paid = np.array(vectorise([pin(payoff) for payoff in measure.payoffs], [X])(losses))
+    with np.errstate(all="ignore"):
+        return sample.variance_of_mean(np.array(slopes(*np.average(paid, 1, sample.weights))) @ paid)
+
+
+def _jackknife(value_of: Callable[[Floats], float], sample: Ordered) -> float:
+    """NaN if the measure is undefined without one of the groups."""
+    groups = min(GROUPS, sample.n)
+    try:
+        values = [value_of(sample.weights - part) for part in sample.shares_of_groups(groups)]
+    except SymriskError:
+        return math.nan
+    return float((groups - 1) * np.var(values))
+
+
+def _finite_on_pareto(measure: Measure, gamma: float) -> bool:
+    with suppress(SymriskError):
+        return math.isfinite(float(derive(measure, ParetoI(round(1 / gamma, 3), 1))))
+    return True

@@ -1,0 +1,138 @@
+"""Estimating, reading, calibrating and fitting, each against its peer in the same run."""
+
+import sys
+import tempfile
+import time
+import tracemalloc
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+import symrisk as sr
+
+FITS = [
+    ("GPD(mu=0)", stats.genpareto(0.4, scale=7), {"floc": 0}),
+    ("Lomax", stats.lomax(2, scale=2000), {"floc": 0}),
+    ("Weibull", stats.weibull_min(0.8, scale=50), {"floc": 0}),
+    ("StudentT", stats.t(4, 1, 2), {}),
+    ("GEV", stats.genextreme(-0.2, 10, 3), {}),
+    ("BurrXII", stats.burr12(2, 1.5, scale=30), {"floc": 0}),
+    ("Gamma", stats.gamma(2, scale=30), {"floc": 0}),
+    ("Lognormal", stats.lognorm(1.2, scale=300), {"floc": 0}),
+]
+
+
+def seconds(work, repeats=3):
+    """The best of a few runs, so that formulas are already derived."""
+    best = float("inf")
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        best = min(best, time.perf_counter() - start)
+    return best
+
+
+def row(task, ours, peer, theirs, target, remark=""):
+    verdict = "met" if ours <= target * theirs else "missed"
+    print(
+        f"| {task} | {1000 * ours:.1f} | {peer} | {1000 * theirs:.1f} | {ours / theirs:.2f} "
+        f"| {target:g}, {verdict} | {remark} |",
+        flush=True,
+    )
+
+
+def estimates():
+    losses = np.random.default_rng(1).lognormal(0, 1, 10**7)
+    tails = np.arange(1, len(losses) + 1) / (len(losses) + 1)
+    sort = seconds(lambda: np.sort(losses))
+
+    def wang():
+        z = special.ndtri(tails)
+        return special.ndtr(z + 0.5), np.exp(-0.5 * z - 0.125)
+
+    def glue():
+        slopes = np.where(tails < 0.005, 60.0, np.where(tails <= 0.05, 6.7, 0.0))
+        return np.interp(tails, [0, 0.005, 0.05], [0, 0.3, 0.6], right=1), slopes
+
+    several = [sr.VaR(0.995), sr.TVaR(0.99), sr.TVaR(0.9), sr.GlueVaR(0.95, 0.995, h1=0.3, h2=0.6)]
+    for name, measure, one_pass in (
+        ("VaR(0.995)", several[0], None),
+        ("TVaR(0.99)", several[1], None),
+        ("TVaR(0.5)", sr.TVaR(0.5), None),
+        ("four tail measures at once", several, None),
+        ("GlueVaR", several[3], glue),
+        ("PH(r=0.8)", sr.PH(r=0.8), lambda: (tails**0.8, 0.8 * tails**-0.2)),
+        ("Wang(lam=0.5)", sr.Wang(lam=0.5), wang),
+    ):
+        ours = seconds(lambda measure=measure: sr.estimate(measure, losses))
+        tracemalloc.start()
+        sr.estimate(measure, losses)
+        memory = f"{tracemalloc.get_traced_memory()[1] / losses.nbytes:.1f} × the sample's memory"
+        tracemalloc.stop()
+        peer = ("sort, g and g′", sort + seconds(one_pass), 3) if one_pass else ("sort", sort, 1.5)
+        row(f"{name}, 10⁷ losses", ours, *peer, memory)
+
+
+def files():
+    losses = np.random.default_rng(2).lognormal(8, 2, 10**6)
+    claims = pd.DataFrame(
+        {"id": np.arange(len(losses)), "line": "motor", "year": 2020, "loss": losses.round(2)}
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "claims.csv"
+        for name, frame, options in (
+            ("4 columns", claims, {}),
+            ("4 columns, decimal commas", claims, {"sep": ";", "decimal": ","}),
+            ("1 column, 2 decimals", claims[["loss"]], {}),
+            ("1 column, 17 digits", pd.DataFrame({"loss": losses}), {}),
+        ):
+            frame.to_csv(path, index=False, **options)
+            theirs = seconds(lambda options=options: pd.read_csv(path, **options))
+            row(
+                f"Read 10⁶ rows, {name}",
+                seconds(lambda: sr.read_losses(path, "loss")),
+                "`read_csv`",
+                theirs,
+                2,
+            )
+
+
+def calibration():
+    losses = np.random.default_rng(3).lognormal(0, 1, 10**6)
+    ours = seconds(lambda: sr.calibrate_gluevar(losses).lowest, 5)
+    row("Calibrate 25 × 25, 10⁶ losses", ours, "sort", seconds(lambda: np.sort(losses), 5), 3)
+
+
+def fits():
+    for family, frozen, fixed in FITS:
+        for size in (2_000, 100_000):
+            losses = frozen.rvs(size, random_state=4)
+
+            def ours(family=family, losses=losses):
+                return sr.fit(family, losses)
+
+            def theirs(frozen=frozen, losses=losses, fixed=fixed):
+                return frozen.dist.fit(losses, **fixed)
+
+            first = f"; first call {seconds(ours, 1):.2f} s" if size == 2_000 else ""
+            gain = ours().loglikelihood - frozen.dist(*theirs()).logpdf(losses).sum()
+            remark = f"log-likelihood {round(gain, 8) + 0:+.1g}{first}"
+            row(
+                f"Fit {family}, {size:,} losses",
+                seconds(ours),
+                "`scipy.stats`",
+                seconds(theirs, 2),
+                1,
+                remark,
+            )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    print("| Task | symrisk, ms | Peer | Peer, ms | Ratio | Target | Also |\n|---|--:|---|--:|--:|---|---|")
+    for part in (estimates, files, calibration, fits):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()

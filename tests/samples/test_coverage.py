@@ -1,0 +1,22 @@
+"""Where an interval is meant to hold, it does; where it is not, the user is warned."""
+
+import pytest
+
+from tests.benchmarks.coverage import LAWS, coverage, empirical, fitted_tail, heavy_tail
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize(
+    ("method", "law"),
+    [(empirical, "Exponential"), (heavy_tail, "Pareto, γ = 2/3"), (fitted_tail, "Lomax, γ = 0.4")],
+)
+def test_intervals_cover_about_95_percent(method, law):
+    covered, _ = coverage(method, LAWS[law], 3000, 120).T
+    assert ((covered > 0.88) & (covered < 1)).all()
+
+
+def test_an_empirical_interval_that_fails_comes_with_a_warning():
+    ((covered, warned),) = coverage(empirical, LAWS["Pareto, γ = 2/3"], 3000, 200, ["TVaR(0.95)"])
+    assert covered < 0.85
+    assert warned > 0.9
