@@ -39,6 +39,24 @@ def size(expr: Basic) -> int:
     return 1 + sum(map(size, expr.args))
 
 
+@lru_cache(maxsize=20_000)
+def derivative(expr: Expr, variable: Expr) -> Expr:
+    """The same as `expr.diff(variable)`, without the checks that make up most of its time."""
+    if expr == variable or not expr.has(variable):
+        return S.One if expr == variable else S.Zero
+    parts = expr.args
+    if expr.is_Add:
+        return Add(*(derivative(part, variable) for part in parts))
+    if expr.is_Mul:
+        varying = [index for index, part in enumerate(parts) if part.has(variable)]
+        return Add(*(Mul(*parts[:i], derivative(parts[i], variable), *parts[i + 1 :]) for i in varying))
+    if expr.is_Pow and not expr.exp.has(variable):
+        return Mul(expr.exp, Pow(expr.base, expr.exp - 1), derivative(expr.base, variable))
+    if expr.is_Function and len(parts) == 1:
+        return expr.fdiff() * derivative(parts[0], variable)
+    return expr.diff(variable)
+
+
 def shortest(*forms: Expr) -> Expr:
     """The form that reads shortest; the earliest wins a tie."""
     return min(forms, key=size)

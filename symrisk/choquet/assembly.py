@@ -70,7 +70,10 @@ def assemble(
     def joined(part: Callable[[_Branch], Expr]) -> Expr:
         if len(branches) <= 1:
             return part(branches[0]) if branches else otherwise
-        return piecewise([Case(branch.condition, branch.facts, part(branch), inside) for branch in branches])
+        # Behind names, a special value cannot be merged into a general one that only looks the same there.
+        names = {value: Dummy() for value in map(part, branches)}
+        table = piecewise([Case(b.condition, b.facts, names[part(b)], inside) for b in branches])
+        return table.xreplace({name: value for value, name in names.items()})
 
     return Formula(
         _for_users(joined(lambda branch: branch.solved.value)),

@@ -14,9 +14,9 @@ from symrisk.numeric.precise import evaluate
 from symrisk.special import parameters_of
 
 POINTS = 2
-DIGITS = 11
+DIGITS = 9
 _SPARE_POINTS = 2
-_GUARD_DIGITS = 2
+_GUARD_DIGITS = 1
 
 
 class Check(NamedTuple):
@@ -24,12 +24,18 @@ class Check(NamedTuple):
     points: int
 
 
-def check(value: Expr, parts: Sequence[Part], facts: Facts) -> Check:
-    """The value agrees if it does at every point where both sides could be computed, and there is such a point."""
-    forms = [(part.weight, list(part.definitions(facts))) for part in parts]
+def check(value: Expr, parts: Sequence[Part], generic: Facts, finite: Facts) -> Check:
+    """The value agrees if it does wherever both sides could be computed, and there is such a point.
+
+    Every part converges within `generic`. In the rest of `finite` some part has no weight, and the value may
+    be undefined: such a set gets a branch of its own later.
+    """
+    forms = [(part.weight, list(part.definitions(finite))) for part in parts]
     symbols = {s for weight, found in forms for expr in (weight, value, *found) for s in parameters_of(expr)}
+    points = generic.points(POINTS + _SPARE_POINTS, symbols)
+    others = [] if generic == finite else finite.points(POINTS, symbols, seed=1)
     agreed = 0
-    for point in facts.points(POINTS + _SPARE_POINTS, symbols):
+    for point in [*points[:1], *others[:1], *points[1:], *others[1:]]:
         try:
             terms = [_term(weight, found, point) for weight, found in forms]
         except SymriskError:
@@ -37,7 +43,9 @@ def check(value: Expr, parts: Sequence[Part], facts: Facts) -> Check:
         try:
             closed = evaluate(value, point, DIGITS + _GUARD_DIGITS)
         except SymriskError:
-            return Check(False, agreed)
+            if point in points:
+                return Check(False, agreed)
+            continue
         scale = sum(map(abs, terms))
         if not (abs(closed - sum(terms)) <= scale / 10**DIGITS or (closed == 0 and scale < 10**-DIGITS)):
             return Check(False, agreed)

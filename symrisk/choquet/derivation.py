@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from sympy import And, Expr, S, Symbol
+from sympy import And, Expr, Function, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import TooManyCases, cases
@@ -27,13 +27,7 @@ _LONGEST_TABLE = 6
 def distorted(g: Expr, loss: Loss, domain: Boolean = S.true, payoff: Expr = X) -> Formula:
     """∫ payoff(Q(1 − u)) dg(u). With the amount itself as the payoff, this is the distortion risk measure."""
     g, payoff, domain = pin(g), pin(payoff), And(domain, loss.domain)
-    opening = [
-        Step(
-            "definition",
-            "The measure is the integral of the quantile Q(1 − u) against dg(u), with this g.",
-            right=g,
-        )
-    ]
+    opening = [Step("definition", "Integrate the quantile Q(1 − u) against dg(u).", Function("g")(U), g)]
     by_levels = partial(lay_out, g, loss, payoff)
 
     def by_atoms(facts: Facts, values: Mapping[Symbol, Expr]) -> Sequence[Part]:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from sympy import Dummy, Expr, LambertW, S
 
+from symrisk.calculus.algebra import derivative
+from symrisk.calculus.factoring import factored
 from symrisk.choquet.parts import Known, Part
 from symrisk.choquet.stretch import Stretch
 from symrisk.special import U
@@ -24,19 +26,23 @@ class Framed(NamedTuple):
 
 
 def framed(parts: Sequence[Part]) -> Framed:
-    """The weights of a distortion add up to 1, so an affine map that every part shares can be applied last."""
-    curves = {part.curve if isinstance(part, (Known, Stretch)) else None for part in parts}
-    curve = curves.pop() if len(curves) == 1 else None
-    if curve is None or curve.has(LambertW) or any(isinstance(p, Stretch) and p.is_cut for p in parts):
+    """A distortion's weights add up to 1, so an affine map that every part shares can be applied last."""
+    curved = [part for part in parts if isinstance(part, (Known, Stretch)) and part.curve is not None]
+    curves = list(dict.fromkeys(part.curve for part in curved if part.curve is not None))
+    if not parts or len(curved) < len(parts) or any(curve.has(LambertW) for curve in curves):
         return Framed(_CORE, parts)
-    frame, core = _peeled(curve)
-    offset, scale = frame.xreplace({_CORE: S.Zero}), frame.diff(_CORE)
-    inner: list[Part] = []
-    for part in parts:
-        if isinstance(part, Stretch):
-            inner.append(replace(part, curve=core, payoff=(part.payoff - offset) / scale))
-        elif isinstance(part, Known):
-            inner.append(part.with_curve(core))
+    frame, core = _peeled(curves[0])
+    offset, scale = frame.xreplace({_CORE: S.Zero}), derivative(frame, _CORE)
+    cores = {curves[0]: core} | {curve: factored((curve - offset) / scale) for curve in curves[1:]}
+    is_shared = all(cores[curve].free_symbols.isdisjoint(frame.free_symbols) for curve in curves[1:])
+    if not is_shared or any(isinstance(part, Stretch) and part.is_cut for part in parts):
+        return Framed(_CORE, parts)
+    inner = [
+        replace(part, curve=cores[part.curve], payoff=(part.payoff - offset) / scale)
+        if isinstance(part, Stretch)
+        else part.with_curve(cores[part.curve])
+        for part in curved
+    ]
     return Framed(frame, inner)
 
 

@@ -8,7 +8,7 @@ from dataclasses import fields, replace
 from sympy import Add, Expr, Piecewise, S, Symbol, oo
 from sympy.logic.boolalg import Boolean
 
-from symrisk.calculus.algebra import shortest
+from symrisk.calculus.algebra import derivative, shortest
 from symrisk.calculus.factoring import factored
 from symrisk.calculus.facts import BRANCHING, Facts
 from symrisk.calculus.pieces import smooth_pieces
@@ -31,7 +31,7 @@ def lay_out(g: Expr, loss: Loss, payoff: Expr, facts: Facts, values: Mapping[Sym
         _at_jump(jump, pieces, payoff, facts) for jump in divided.jumps if not facts.zero(jump.size)
     ]
     for arc in divided.arcs:
-        slope = arc.g.diff(U)
+        slope = derivative(arc.g, U)
         if slope.has(U) or not facts.zero(slope):
             parts += [
                 part for piece in pieces for part in _on_arc(arc, piece, len(pieces) == 1, payoff, facts)
@@ -147,7 +147,7 @@ def _overlap(arc: Arc, piece: Span | Atom, facts: Facts) -> tuple[Expr, Expr] | 
 
 def _weight_apart(g: Expr) -> tuple[Expr, Expr]:
     """A constant that may be zero, such as GlueVaR's h1, must not take part in the test of the tails."""
-    slope = g.diff(U)
+    slope = derivative(g, U)
     if not slope.has(U):
         return shortest(slope, factored(slope)), U
     return g.as_independent(U, as_Add=True)[1].as_independent(U, as_Add=False)

@@ -35,7 +35,7 @@ def amount_at(pieces: Sequence[Piece], tail: Expr, lower_quantile: bool, facts: 
 
 
 def at_most(left: Expr, right: Expr, facts: Facts) -> bool:
-    """Whether left ≤ right, for uses in which a tie may go either way, so that a tie never needs its own case."""
+    """Whether left ≤ right. A tie may go either way, so that it never needs its own case."""
     if facts.nonpositive(left - right):
         return True
     return not facts.nonnegative(left - right) and facts.decide(left < right)

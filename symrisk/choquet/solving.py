@@ -23,6 +23,8 @@ from symrisk.results.step import Step
 
 # Location and scale stay outside unless multiplying them in shortens the result to this share.
 _WORTH_MERGING = 0.8
+# More parts of one span than this read best each with its own weight, as GlueVaR is printed.
+_MOST_MERGED_PARTS = 2
 
 
 class Solved(NamedTuple):
@@ -35,6 +37,7 @@ def solve(parts: Sequence[Part], converges: Sequence[Boolean | None], facts: Fac
     """The sum of the parts wherever it is finite. A closed form that fails its check is never returned."""
     frame = framed(parts)
     own_facts = [facts if condition is None else facts.given(condition) for condition in converges]
+    generic = facts.given(*(condition for condition in converges if condition is not None))
     failure: tuple[Step, ...] = ()
     for attempt in range(2):
         closed = [
@@ -48,7 +51,7 @@ def solve(parts: Sequence[Part], converges: Sequence[Boolean | None], facts: Fac
             for found, part, own in zip(closed, frame.parts, own_facts, strict=True)
         ]
         value = _total(frame.around, frame.parts, values, finite)
-        outcome = check(value, parts, finite)
+        outcome = check(value, parts, generic, finite)
         if outcome.agrees:
             places = "1 point" if outcome.points == 1 else f"{outcome.points} points"
             done = (
@@ -91,7 +94,10 @@ def _total(
     around: Callable[[Expr], Expr], parts: Sequence[Part], values: Sequence[Solved], facts: Facts
 ) -> Expr:
     terms = [tidy(part.weight, facts) * found.value for part, found in zip(parts, values, strict=True)]
-    core = shortest(gathered(terms), tidy(Add(*terms), facts)) if terms else S.Zero
+    core = gathered(terms) if terms else S.Zero
+    if len(terms) > _MOST_MERGED_PARTS and around(core) != core:
+        return around(core)
+    core = shortest(core, tidy(Add(*terms), facts))
     whole = around(core)
     merged = whole if whole == core else tidy(whole, facts)
     return merged if size(merged) < _WORTH_MERGING * size(whole) else whole

@@ -8,9 +8,10 @@ from functools import cached_property
 
 from sympy import Dummy, Eq, Expr, Function, Integral, LambertW, Ne, Or, Piecewise, S, oo
 
-from symrisk.calculus.algebra import QUANTILES, shortest
+from symrisk.calculus.algebra import QUANTILES, derivative, shortest
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.integration.ends import is_clean
+from symrisk.calculus.integration.parts import has_buried_primitive
 from symrisk.calculus.integration.problem import Problem
 from symrisk.calculus.integration.substitutions import changed_integral, quantile_change
 from symrisk.calculus.tails import eventual_sign, integrable, limit
@@ -44,12 +45,16 @@ class Stretch:
 
     @cached_property
     def slope(self) -> Expr:
-        return self.g.diff(U)
+        return derivative(self.g, U)
 
     @cached_property
     def distorted_density(self) -> Expr:
-        density = -self.span.survival.diff(X) if self.span.density is None else self.span.density
+        density = -derivative(self.span.survival, X) if self.span.density is None else self.span.density
         return substitute(self.slope, {U: self.span.survival}) * density
+
+    @cached_property
+    def is_linear(self) -> bool:
+        return not derivative(self.payoff, X).has(X)
 
     def ends(self, facts: Facts) -> list[End]:
         ends = [self._end("upper tail", self.low, facts), self._end("lower tail", 1 - self.high, facts)]
@@ -68,7 +73,7 @@ class Stretch:
         if level_first or (has_level and not has_amount):
             yield self._over_levels()
             return
-        if has_amount:
+        if has_amount and not has_buried_primitive(substitute(self.slope, {U: self.span.survival}), X):
             forms = [self._over_survival(facts), self._over_amounts(facts)]
             is_elementary = not _holds(self.span.survival, X, _special_functions(self.span.survival))
             yield from (form for form in (forms if is_elementary else forms[::-1]) if form is not None)
@@ -106,7 +111,7 @@ class Stretch:
     def _over_survival(self, facts: Facts) -> Form | None:
         """By parts, which needs a lowest amount and a payoff that is finite at both ends."""
         start, end = self._amounts(facts)
-        slope = self.payoff.diff(X)
+        slope = derivative(self.payoff, X)
         at_low, at_high = (value_of(self.g, point, facts) for point in (self.low, self.high))
         if start.is_infinite or at_low is None or at_high is None or (end.is_infinite and slope.has(X)):
             return None
@@ -141,7 +146,7 @@ class Stretch:
             (new.end, new.start, -1) if change.slope.could_extract_minus_sign() else (new.start, new.end, 1)
         )
         forms: list[Form | None] = [Form(form.text, sign * integrand, _Z, start, end, change.hull)]
-        if isinstance(node, (gammainv, betainv)) and sign < 0 and self.payoff.diff(X, 2) == 0:
+        if isinstance(node, (gammainv, betainv)) and sign < 0 and self.is_linear:
             payoff = substitute(self.curve, {node: X})
             span = Span(start, end, self.high, self.low, substitute(change.back, {_Z: X}), node)
             if not payoff.has(U) and (self.low, self.high, self.curve) == (*_UNIT, node):
@@ -165,15 +170,14 @@ class Stretch:
         """`gap` is the probability between the stretch and that end of the law."""
         is_upper = place == "upper tail"
         amount = self.span.high if is_upper else self.span.low
-        is_linear = not self.payoff.diff(X).has(X)
-        if (is_linear and not amount.has(oo, -oo)) or facts.positive(gap):
+        if (self.is_linear and not amount.has(oo, -oo)) or facts.positive(gap):
             return None
         edge = S.true if facts.zero(gap) else Eq(gap, 0)
         near = facts.given(edge)
         if near.empty():
             return None
         converges, sign = None, None
-        for integrand, payoff, variable, point, side in self._tail_tests(is_upper, is_linear, near):
+        for integrand, payoff, variable, point, side in self._tail_tests(is_upper, near):
             converges = integrable(substitute(integrand, near.equalities), variable, point, side, near)
             if converges is not None:
                 if converges is not S.true:
@@ -190,9 +194,7 @@ class Stretch:
             converges = Or(Ne(gap, 0), converges)
         return End(place, converges, sign)
 
-    def _tail_tests(
-        self, is_upper: bool, is_linear: bool, facts: Facts
-    ) -> Iterator[tuple[Expr, Expr, Expr, Expr, int]]:
+    def _tail_tests(self, is_upper: bool, facts: Facts) -> Iterator[tuple[Expr, Expr, Expr, Expr, int]]:
         """Integrands that converge together at this end, each with the payoff in the same variable."""
         side = 1 if is_upper else -1
         over_levels = (self.curve * self.slope, self.curve, U, S.Zero if is_upper else S.One, side)
@@ -202,7 +204,11 @@ class Stretch:
         amount = self.span.high if is_upper else self.span.low
         if not amount.has(Piecewise):
             limit_of_g = value_of(self.g, over_levels[3], facts)
-            if is_linear and limit_of_g is not None and (is_upper or not self.span.survival.has(Integral)):
+            if (
+                self.is_linear
+                and limit_of_g is not None
+                and (is_upper or not self.span.survival.has(Integral))
+            ):
                 yield substitute(self.g, {U: self.span.survival}) - limit_of_g, self.payoff, X, amount, -side
             yield self.payoff * self.distorted_density, self.payoff, X, amount, -side
         if not is_explicit:

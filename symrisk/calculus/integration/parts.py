@@ -8,7 +8,7 @@ import sympy
 from sympy import Add, Dummy, Expr, Mul, apart, cos, log, sin
 from sympy.simplify.fu import TR8
 
-from symrisk.calculus.algebra import SEALED
+from symrisk.calculus.algebra import SEALED, derivative
 from symrisk.calculus.integration.ends import difference
 from symrisk.calculus.integration.problem import Move, Problem, Solution
 from symrisk.calculus.integration.terms import Term, coefficients
@@ -18,10 +18,20 @@ _ANCHOR = Dummy("anchor", dummy_index=14, real=True)
 _POINT = Dummy("point", dummy_index=15, real=True)
 _HIGHEST_DEGREE = 8
 
+_PROBABILITIES = (
+    *(Phi, tcdf, owens_t, sympy.uppergamma, sympy.lowergamma),
+    *(sympy.betainc, sympy.betainc_regularized, sympy.expint, sympy.Ei),
+)
 # Their derivatives are simpler than they are.
 _PRIMITIVES = (
-    *(log, Phi, tcdf, owens_t, sympy.atan, sympy.asin, sympy.acos, sympy.asinh, sympy.acosh, sympy.atanh),
-    *(sympy.uppergamma, sympy.lowergamma, sympy.betainc, sympy.betainc_regularized, sympy.expint, sympy.Ei),
+    *_PROBABILITIES,
+    log,
+    sympy.atan,
+    sympy.asin,
+    sympy.acos,
+    sympy.asinh,
+    sympy.acosh,
+    sympy.atanh,
 )
 
 
@@ -36,7 +46,7 @@ def by_parts(term: Term, problem: Problem) -> Solution | None:
     antiderivative = _antiderivative(outer, problem)
     if antiderivative is None:
         return None
-    remainder = antiderivative * inner.diff(t)
+    remainder = antiderivative * derivative(inner, t)
     solved = problem.solve(remainder)
     boundary = solved and difference(antiderivative * inner, problem)
     if solved is None or boundary is None:
@@ -82,6 +92,17 @@ def by_product_to_sum(term: Term, problem: Problem) -> Solution | None:
     rest = replace(term, others=tuple(item for item in term.others if item not in waves))
     linearised = TR8(Term(others=waves).expr(problem.t)) * rest.expr(problem.t)
     return _rewritten("product to sum", "Write the product of waves as a sum.", term, linearised, problem)
+
+
+def has_buried_primitive(expr: Expr, t: Expr) -> bool:
+    """Whether a probability in t sits under a power or a function, where only the chain rule can reach it."""
+    if expr.is_Add or expr.is_Mul:
+        return any(has_buried_primitive(part, t) for part in expr.args)
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        return has_buried_primitive(expr.base, t)
+    return not isinstance(expr, SEALED) and any(
+        call.has(t) for part in expr.args for call in part.atoms(*_PROBABILITIES)
+    )
 
 
 def _rewritten(name: str, text: str, term: Term, integrand: Expr, problem: Problem) -> Solution | None:

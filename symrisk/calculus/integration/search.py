@@ -4,11 +4,17 @@ from __future__ import annotations
 
 from sympy import Add, Dummy, Expr, S, Symbol, oo
 
+from symrisk.calculus.algebra import size
 from symrisk.calculus.cases import Fork
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.integration.ends import is_clean
 from symrisk.calculus.integration.kernels import KERNELS
-from symrisk.calculus.integration.parts import by_partial_fractions, by_parts, by_product_to_sum
+from symrisk.calculus.integration.parts import (
+    by_partial_fractions,
+    by_parts,
+    by_product_to_sum,
+    has_buried_primitive,
+)
 from symrisk.calculus.integration.problem import Move, Problem, Solution
 from symrisk.calculus.integration.substitutions import by_chain_rule, by_substitution
 from symrisk.calculus.integration.terms import Term, TooManyTerms
@@ -16,8 +22,8 @@ from symrisk.special import substitute
 
 # The search is bounded by steps, so that its answer does not depend on the machine.
 _DEEPEST = 7
-_MOST_HARD_TERMS = 60
-_MOST_FAILURES = 14
+_MOST_WORK = 1500  # the total size of the terms that no kernel matched
+_MOST_OPEN_WORK = 160  # the same, of those that are not solved
 
 _RULES = (by_partial_fractions, by_product_to_sum, by_substitution, by_chain_rule, by_parts)
 
@@ -48,8 +54,8 @@ def integrate(
 class _Search:
     def __init__(self) -> None:
         self.known: dict[tuple[Term, Symbol, Expr, Expr], Solution | None] = {}
-        self.hard_terms = 0
-        self.failures = 0
+        self.work = 0
+        self.open_work = 0
 
     def __call__(self, integrand: Expr, problem: Problem) -> Solution | None:
         if problem.start == problem.end:
@@ -68,23 +74,20 @@ class _Search:
         return Solution(Add(*values), tuple(steps))
 
     def _solve(self, term: Term, problem: Problem) -> Solution | None:
+        integrand = term.expr(problem.t)
         for kernel in KERNELS:
             value = kernel.rule(term, problem)
             if value is not None:
-                move = Move(kernel.name, kernel.text, problem.integral(term.expr(problem.t)), value)
-                return Solution(value, (move,))
-        self.hard_terms += 1
-        for rule in _RULES:
-            if (
-                problem.depth > _DEEPEST
-                or self.hard_terms > _MOST_HARD_TERMS
-                or self.failures > _MOST_FAILURES
-            ):
+                return Solution(value, (Move(kernel.name, kernel.text, problem.integral(integrand), value),))
+        self.open_work += size(integrand)
+        self.work += size(integrand)
+        for rule in (by_chain_rule,) if has_buried_primitive(integrand, problem.t) else _RULES:
+            if problem.depth > _DEEPEST or self.work > _MOST_WORK or self.open_work > _MOST_OPEN_WORK:
                 return None
             solved = rule(term, problem)
             if solved is not None:
+                self.open_work -= size(integrand)
                 return solved
-        self.failures += 1
         return None
 
 

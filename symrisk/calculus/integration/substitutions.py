@@ -23,7 +23,7 @@ from sympy import (
     uppergamma,
 )
 
-from symrisk.calculus.algebra import QUANTILES, SEALED, simplify_powers
+from symrisk.calculus.algebra import QUANTILES, SEALED, derivative, simplify_powers
 from symrisk.calculus.integration.ends import approach, is_clean
 from symrisk.calculus.integration.problem import Move, Problem, Solution
 from symrisk.calculus.integration.terms import Line, Term, coefficients, line_of, linear
@@ -254,7 +254,7 @@ def _affine_change(base: Expr, s: Symbol, problem: Problem) -> Change | None:
 
 
 def _inverted_argument(base: Expr, s: Symbol, problem: Problem) -> Change | None:
-    """A special function of a compound argument, such as Φ(√t − 1/√t), takes that argument as the variable."""
+    """For a function of a compound argument, such as Φ(√t − 1/√t), that argument as the variable."""
     if not base.is_Function or isinstance(base, (log, *SEALED)):
         return None
     arguments = [a for a in base.args if isinstance(a, Expr) and a.has(problem.t)]
@@ -274,7 +274,7 @@ def _inverted(node: Expr, s: Symbol, problem: Problem) -> Change | None:
     hull = _REAL_LINE
     if all(end is not None and end.is_comparable for end in ends):
         hull = (min(ends), max(ends))
-    return Change(s, node, back, back.diff(s), hull)
+    return Change(s, node, back, derivative(back, s), hull)
 
 
 def _within_unit(line: Line, problem: Problem) -> bool:
@@ -293,8 +293,9 @@ def _even_part(term: Term, s: Symbol, problem: Problem) -> Expr | None:
 
 def _over_derivative(term: Term, inner: Expr, s: Symbol, problem: Problem) -> Expr | None:
     t = problem.t
-    if len(coefficients(inner, t) or {}) == 1:
+    slope = () if len(coefficients(inner, t) or {}) == 1 else problem.terms(derivative(inner, t))
+    if len(slope) != 1:
         return None
-    ratio = problem.terms(term.expr(t).xreplace({inner: s}) / inner.diff(t))
-    result = sympy.Add(*(part.expr(t) for part in ratio))
-    return None if result.has(t) else result
+    outer = replace(term, exponent=S.Zero) if inner == term.exponent else term
+    ratio = (outer * slope[0].reciprocal).expr(t).xreplace({inner: s})
+    return None if ratio.has(t) else ratio * (exp(s) if inner == term.exponent else 1)

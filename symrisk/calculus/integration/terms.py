@@ -74,6 +74,11 @@ class Term:
     def bare(self) -> Term:
         return replace(self, constant=S.One)
 
+    @property
+    def reciprocal(self) -> Term:
+        lines = tuple(line._replace(power=-line.power) for line in self.lines)
+        return Term(1 / self.constant, lines, -self.exponent, tuple((b, -power) for b, power in self.others))
+
     def __mul__(self, other: Term) -> Term:
         constant = self.constant * other.constant
         lines = {line.root: line for line in self.lines}

@@ -88,7 +88,7 @@ def _betas(powers: Powers) -> list[Expr]:
 
 
 def _ratios(powers: Powers) -> list[Expr]:
-    """Take out the powers with the same symbolic exponent, each as one power of a ratio, which cannot overflow."""
+    """Take out the powers that share a symbolic exponent, as one power of a ratio, which cannot overflow."""
     groups: dict[Expr, list[tuple[Expr, int]]] = {}
     for base, power in powers.items():
         if not power.is_Number:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sympy import Add, Expr, Mul, S, betainc, exp, gamma, hyper, log, polylog
 
-from symrisk.calculus.algebra import plain_exponent, simplify_powers
+from symrisk.calculus.algebra import derivative, plain_exponent, simplify_powers
 from symrisk.calculus.factoring import factored
 from symrisk.calculus.integration.kernels.shared import (
     DELTA,
@@ -58,7 +58,7 @@ def dilogarithm(term: Term, problem: Problem) -> Expr | None:
 
 
 def hypergeometric(term: Term, problem: Problem) -> Expr | None:
-    """A complete beta integral with one more factor: a power of a third line (₂F₁) or an exponential (₁F₁)."""
+    """A complete beta integral times a power of a third line (₂F₁) or an exponential (₁F₁)."""
     found = centres(term, [])
     if term.others or len(found) > (3 if term.exponent == 0 else 2):
         return None
@@ -105,7 +105,7 @@ def _onto_unit(
     unit = replace(problem, start=image(problem.start), end=image(problem.end), hull=_UNIT)
     if complete_only and {unit.start, unit.end} != set(_UNIT):
         return None
-    return unit.terms(term.expr(t).xreplace({t: back}) * back.diff(t)), unit
+    return unit.terms(term.expr(t).xreplace({t: back}) * derivative(back, t)), unit
 
 
 def _power_at_one(term: Term) -> tuple[Expr, Expr]:

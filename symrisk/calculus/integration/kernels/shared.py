@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from sympy import Dummy, Expr, Mul, S, factorial, gamma, log
 
+from symrisk.calculus.algebra import derivative
 from symrisk.calculus.integration.problem import Problem
 from symrisk.calculus.integration.terms import Line, Term, coefficients, line_of
 from symrisk.special import substitute
@@ -15,7 +16,7 @@ _MOST_LOGS = 4
 
 
 def logarithms(term: Term, problem: Problem) -> list[Line] | None:
-    """The lines whose logarithms make up `others`, each with the power of its logarithm; None for anything else."""
+    """The lines whose logarithms make up `others`, each with its logarithm's power; else None."""
     lines = []
     for base, power in term.others:
         found = line_of(base.args[0], problem.t, problem.facts) if isinstance(base, log) else None
@@ -26,7 +27,7 @@ def logarithms(term: Term, problem: Problem) -> list[Line] | None:
 
 
 def centres(term: Term, logs: list[Line]) -> list[Line]:
-    """One line for each point at which the term is not a polynomial, with the power that the term has there."""
+    """One line for each point at which the term is not a polynomial, with the term's power there."""
     found = {line.root: line for line in term.lines if not line.is_polynomial}
     for line in logs:
         found[line.root] = line._replace(power=found[line.root].power if line.root in found else S.Zero)
@@ -61,5 +62,6 @@ def shifted_gamma(argument: Expr, shift: Expr) -> Expr:
 def derivative_at_zero(expr: Expr, symbol: Expr, order: int, over_symbol: bool) -> Expr:
     """The derivative of `expr` at 0; or, with `over_symbol`, the finite part of that of expr/symbol."""
     steps = order + over_symbol
-    derivative = expr.diff(symbol, steps) if steps else expr
-    return substitute(derivative, {symbol: 0}) * factorial(order) / factorial(steps)
+    for _ in range(steps):
+        expr = derivative(expr, symbol)
+    return substitute(expr, {symbol: 0}) * factorial(order) / factorial(steps)
