@@ -14,7 +14,7 @@ _LATEX_TOKEN = re.compile(
 _TEXT_TOKEN = re.compile(r" (?:and|or|[−+=·]) |[,;] |.")
 _COSTS = {"and": 1, "or": 0, "+": 0, "-": 0, "−": 0, "=": 3, ",": 2, ";": 2, "·": 4, r"\cdot": 4, r"\,": 4}
 _COST_OF_A_LINE = 6
-_COST_OF_A_BRACKET = 3
+_COST_OF_A_BRACKET = 5
 _COST_OF_OVERFLOW = 1000
 
 LATEX_INDENT = 2.0

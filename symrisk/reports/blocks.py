@@ -59,7 +59,8 @@ class Grid:
     shares: Sequence[float]
 
     def is_numeric(self, column: int) -> bool:
-        return any(isinstance(row[column], Number) for row in self.rows)
+        kinds = {type(row[column]) for row in self.rows}
+        return Number in kinds and Statement not in kinds
 
 
 @dataclass(frozen=True)

@@ -48,9 +48,10 @@ class Report:
         return html.html_file(self._document)
 
     def save(self, path: str | os.PathLike[str], fragment: bool = False) -> None:
-        """Write a .html, .pdf, .tex, .md, .xlsx or .txt file. If that fails, an existing file stays as it was.
+        """Write a .html, .pdf, .tex, .md, .xlsx or .txt file. A failure leaves an existing file alone.
 
-        Figures of a .tex or .md file go in the folder `figures` beside it. Without TeX, a .pdf gives the .tex and an error.
+        Figures of a .tex or .md file go in the folder `figures` beside it. Without TeX, asking for a .pdf
+        gives the .tex file and an error.
         """
         suffix, path = checked_output(path, fragment), Path(path)
         if suffix == ".pdf" and not pdf.has_tex():

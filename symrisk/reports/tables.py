@@ -34,7 +34,7 @@ def table(
     title: str | None = None,
     notation: Notation | None = None,
 ) -> Report:
-    """The formula of each measure for each law, in booktabs tables. Each may be one object or text, or several."""
+    """The formula of each measure for each law, in booktabs tables. Pass one of each, or a list."""
     return tabulated(derived(measures, laws), title, notation)
 
 

@@ -16,7 +16,7 @@ from symrisk.special import standard_form
 from symrisk.syntax.evaluation import Names, evaluate, is_condition
 from symrisk.syntax.sizes import decimal_value
 from symrisk.syntax.tokens import quoted
-from symrisk.syntax.tree import Node, parse_list, parse_tree
+from symrisk.syntax.tree import parse_list, parse_tree
 
 
 def parse_expression(text: str, names: Names | None = None) -> Any:
@@ -40,7 +40,7 @@ def parse_where(where: object, names: Names | None = None) -> tuple[Boolean, fro
         parts = [parse_where(part, names) for part in where]
         return sympy.And(*(part[0] for part in parts)), frozenset().union(*(part[1] for part in parts))
     if isinstance(where, str):
-        nodes = _with_shared_qualifiers(parse_list(where))
+        nodes = parse_list(where)
         conditions = [evaluate(node, names) for node in nodes]
         for node, condition in zip(nodes, conditions, strict=True):
             if not is_condition(condition):
@@ -98,23 +98,6 @@ def _from_decimal(value: Any) -> Expr:
     else:
         text = str(value)
     return decimal_value(text)
-
-
-def _with_shared_qualifiers(nodes: tuple[Node, ...]) -> list[Node]:
-    """Read "a, b real" and "a, b > 0" as the same condition on each name."""
-    shared = list(nodes)
-    for index in reversed(range(len(shared) - 1)):
-        node, following = shared[index], shared[index + 1]
-        is_short = following.kind in ("qualified", "comparison") and len(following.parts) <= 2
-        if (
-            node.kind == "name"
-            and node.name not in ("True", "False")
-            and is_short
-            and following.parts[0].kind == "name"
-        ):
-            parts = (node, *following.parts[1:])
-            shared[index] = Node(following.kind, node.text, following.name, parts, following.operators)
-    return shared
 
 
 def _without_infinite_bounds(condition: Basic) -> Boolean:

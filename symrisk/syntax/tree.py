@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symrisk.errors import SymriskError
 from symrisk.syntax.tokens import Token, quoted, tokenise, unreadable
@@ -53,8 +53,15 @@ def parse_tree(text: str) -> Node:
 
 
 def parse_list(text: str) -> tuple[Node, ...]:
-    """The trees of expressions that are separated by commas."""
-    return _Parser(text).whole(commas=True)
+    """The trees of conditions that are separated by commas. "a, b > 0" and "a, b real" hold for each name."""
+    nodes = list(_Parser(text).whole(commas=True))
+    for index in reversed(range(len(nodes) - 1)):
+        name, following = nodes[index : index + 2]
+        is_short = following.kind in ("qualified", "comparison") and len(following.parts) <= 2
+        if name.kind == "name" and name.name != "True" and is_short and following.parts[0].kind == "name":
+            shared = following.text.replace(following.parts[0].text, name.text, 1)
+            nodes[index] = replace(following, text=shared, parts=(name, *following.parts[1:]))
+    return tuple(nodes)
 
 
 class _Parser:

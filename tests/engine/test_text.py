@@ -79,7 +79,7 @@ def test_mistakes_are_explained(read, given, message):
 @pytest.mark.parametrize(
     ("make", "shown"),
     [
-        (lambda: sr.Lomax(3), r"S(x) = \left(1 + \frac{x}{\mathit{scale}}\right)^{-3}"),
+        (lambda: sr.Lomax(3), r"S(x) = \frac{1}{(1 + x/\mathit{scale})^{3}}"),
         (lambda: sr.Lomax().layer(attachment="d"), r"d \ge 0"),
         (lambda: sr.PH(), "g(u) = u^{r}"),
         (lambda: sr.PH().is_concave(), r"\text{holds if and only if } r \le 1"),
