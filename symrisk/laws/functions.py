@@ -104,8 +104,10 @@ def _amount(piece: Piece, tail: Expr, facts: Facts) -> Expr:
     if not isinstance(piece, Span):
         return piece.amount(tail, True, facts)
     if release(tail - piece.top) == 0:
-        return piece.low
-    return piece.high if release(tail - piece.bottom) == 0 else substitute(piece.quantile, {U: tail})
+        return facts.resolve(piece.low)
+    if release(tail - piece.bottom) == 0:
+        return facts.resolve(piece.high)
+    return substitute(piece.quantile, {U: tail})
 
 
 def _density_at(span: Span, x: Expr, facts: Facts) -> Expr:

@@ -14,7 +14,7 @@ from symrisk.calculus.pieces import SmoothPiece
 from symrisk.choquet.definition import Definition
 from symrisk.errors import SymriskError
 from symrisk.numeric.fast import vectorise
-from symrisk.numeric.precise import NotConverged, evaluate, holds
+from symrisk.numeric.precise import NotConverged, Undefined, evaluate, holds
 from symrisk.parameters.typed.faults import NotALaw, Wording, shown, when
 from symrisk.special.numbers import parameters_of, release
 
@@ -34,10 +34,10 @@ def value_off_target(value: Expr, target: Expr, facts: Facts) -> str | None:
     for point in facts.points(3, symbols) if symbols else [{}]:
         try:
             number = evaluate(release(value), point, 15)
+        except Undefined:
+            return shown(value)
         except NotConverged:
             continue
-        except SymriskError:
-            return shown(value)
         if not abs(number - int(target)) <= _TOLERANCE:
             digits = 6 if not abs(number - int(target)) <= 1e-4 else 14
             return f"{float(number):.{digits}g}{when({symbol: point[symbol] for symbol in symbols})}"
@@ -109,10 +109,8 @@ def _fault(
 def _is_real(exact: Callable[[int], object], index: int) -> bool:
     try:
         value = exact(index)
-    except NotConverged:
-        return True
-    except SymriskError:
-        return False
+    except NotConverged as failure:
+        return not isinstance(failure, Undefined)
     return value == value
 
 

@@ -85,7 +85,7 @@ class _Inspection:
     def as_weight(self) -> Boolean:
         for stretch in self.definition.stretches(self.facts):
             if not self.check_sign(stretch):
-                probe(self.definition, stretch, self.facts, self.words, thorough=True)
+                self.check_inside(stretch, proved=False)
         return And(*self.needed)
 
     def as_monotone(self) -> Boolean:
@@ -93,7 +93,7 @@ class _Inspection:
         proved = [self.check_sign(stretch) for stretch in stretches]
         self.check_jumps(stretches)
         for stretch, known in zip(stretches, proved, strict=True):
-            probe(self.definition, stretch, self.facts, self.words, thorough=not known)
+            self.check_inside(stretch, known)
         return And(*self.needed)
 
     def as_law(self) -> Boolean:
@@ -110,7 +110,7 @@ class _Inspection:
             self.check_end(stretches[0].expr, low, 1, S.One)
             self.check_end(stretches[-1].expr, high, -1, S.Zero)
         for stretch, known in zip(stretches, proved, strict=True):
-            probe(self.definition, stretch, self.facts, self.words, thorough=not known)
+            self.check_inside(stretch, known)
         if self.definition.given == "density":
             self.check_total(stretches)
         return And(*self.needed)
@@ -126,10 +126,30 @@ class _Inspection:
         self.facts = narrowed
         self.needed.append(condition)
 
+    def weight(self, stretch: SmoothPiece) -> Expr:
+        """What must not be negative."""
+        is_density = self.definition.given == "density"
+        return stretch.expr if is_density else -differentiate(stretch.expr, self.variable)
+
+    def check_inside(self, stretch: SmoothPiece, proved: bool) -> None:
+        try:
+            probe(self.definition, stretch, self.facts, self.words, thorough=not proved)
+        except SymriskError as fault:
+            if proved or not self.definition.symbols:
+                raise
+            # The exact search is slow, so it runs only once some parameter value is known to fail.
+            from symrisk.calculus.inequality import nonnegative_on
+
+            weight = self.weight(stretch)
+            region = nonnegative_on(weight, self.variable, stretch.low, stretch.high, self.facts).region
+            if region is None:
+                raise
+            self.require(region, fault.__str__)
+            probe(self.definition, stretch, self.facts, self.words, thorough=False)
+
     def check_sign(self, stretch: SmoothPiece) -> bool:
         """Require the right direction near both ends, and return whether it is proved in between."""
-        is_density = self.definition.given == "density"
-        weight = stretch.expr if is_density else -differentiate(stretch.expr, self.variable)
+        weight = self.weight(stretch)
         if self.facts.between(self.variable, stretch.low, stretch.high).nonnegative(weight):
             return True
         for end, side in ((stretch.low, 1), (stretch.high, -1)):
@@ -160,8 +180,10 @@ class _Inspection:
 
     def check_tails(self, stretches: list[SmoothPiece]) -> None:
         for stretch in stretches:
+            # Without its constant, (a − 1)·x^(−a) is not excused at a = 1 for being 0 there.
+            shape = stretch.expr.as_independent(X, as_Add=False)[1]
             for end, side in ((stretch.low, 1), (stretch.high, -1)):
-                condition = integrable(stretch.expr, X, end, side, self.facts) if stretch.expr != 0 else true
+                condition = integrable(shape, X, end, side, self.facts) if stretch.expr != 0 else true
                 if condition is not None:
                     self.require(condition, self.words.infinite_mass(end, side).__str__)
 
