@@ -1,0 +1,36 @@
+"""PELVE: by how much the tail must widen for TVaR to fall to VaR."""
+
+from typing import Any
+
+from sympy import Symbol
+
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.tidy import tidy
+from symrisk.engine.derive import derive
+from symrisk.engine.text import as_law
+from symrisk.engine.titles import label
+from symrisk.measures import TVaR, VaR
+from symrisk.results.formula import Formula
+from symrisk.results.solving import solve
+from symrisk.results.step import Step
+from symrisk.special.numbers import pin, release
+
+
+def pelve(law: Any, tail: Any = "tail") -> Formula:
+    """The probability-equivalent level of VaR and TVaR: the c ≥ 1 with TVaR(tail=c·tail) = VaR(tail=tail).
+
+    It exists where the mean is at most that VaR, which the domain of the result states.
+    """
+    law = as_law(law)
+    quantile = derive(VaR(tail=tail), law)
+    probability = VaR(tail=tail).parameters["tail"]
+    name = "level"
+    while name in quantile.symbols:
+        name += "_"
+    wider = Symbol(name)
+    solution = solve(derive(TVaR(tail=wider), law), wider, quantile, direction=-1)
+    expr = release(tidy(pin(solution.expr / probability), Facts(pin(solution.domain))))
+    step = Step(
+        "pelve", "Divide the tail at which TVaR equals the VaR by the tail of the VaR.", Symbol("c"), expr
+    )
+    return solution.replace(expr=expr, steps=(*solution.steps, step), title=f"PELVE of {label(law)}")

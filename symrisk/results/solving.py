@@ -1,0 +1,209 @@
+"""The value of one symbol at which a formula meets a target."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import mpmath
+from sympy import And, Dummy, Eq, Expr, Lambda, Ne, Or, Piecewise, S, Symbol, false, floor, oo, true
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.cases import TooManyCases, cases, piecewise
+from symrisk.calculus.ends import end_value
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.inverse import invert
+from symrisk.calculus.tidy import tidy
+from symrisk.errors import SymriskError
+from symrisk.numeric.precise import NotConverged, Undefined, evaluate, holds
+from symrisk.printing.text import pretty
+from symrisk.results.courses import Course, courses
+from symrisk.results.formula import Formula
+from symrisk.results.step import Step
+from symrisk.results.values import assumed
+from symrisk.special import Root
+from symrisk.special.numbers import parameters_of, pin, release, substitute
+
+_MOST_CASES = 12
+
+
+class NoSolution(SymriskError):
+    """The formula never meets the target."""
+
+
+@dataclass(frozen=True)
+class _Solution:
+    value: Expr
+    exists_if: Boolean
+    course: Course
+
+
+def solve(formula: Formula, symbol: Symbol, target: Formula, direction: int | None = None) -> Formula:
+    """The solution, on the domain where there is exactly one.
+
+    `direction` is 1 or -1 if the caller knows that the formula less the target only rises, or only falls.
+    """
+    gap = formula - target
+    symbol = gap.symbols[symbol.name]
+    if gap.finite_if == false:
+        raise NoSolution(f"there is no solution for {symbol}: the formula or the target is never finite")
+    conditions = And.make_args(pin(And(gap.domain, true if gap.finite_if is None else gap.finite_if)))
+    if symbol.is_integer or any(condition.has(floor(symbol)) for condition in conditions):
+        raise SymriskError(
+            f"{symbol} is a whole number, so it cannot be solved for; evaluate the formula over its values"
+        )
+    unknown = Symbol(symbol.name)
+    allowed = And(*(c for c in conditions if c.has(symbol)), assumed(symbol, unknown))
+    equation = _Equation(
+        pin(gap.expr).xreplace({symbol: unknown}), unknown, allowed.xreplace({symbol: unknown}), direction
+    )
+    facts = Facts(And(*(condition for condition in conditions if not condition.has(symbol))))
+    try:
+        found = [case for case in cases(equation.solutions, facts, _MOST_CASES) if case.value]
+    except TooManyCases:
+        raise SymriskError(
+            f"solving for {symbol} splits into too many cases; give numbers for other symbols with at()"
+        ) from None
+    if not found:
+        raise NoSolution(
+            f"there is no solution for {symbol}: the formula never equals the target{_on(equation.allowed)}"
+        )
+    expr = release(piecewise([replace(case, value=_joined(case.value)) for case in found]))
+    solvable = facts.reduce(
+        Or(*(And(case.condition, Or(*(s.exists_if for s in case.value))) for case in found))
+    )
+    sampled = any(not solution.course.proved for case in found for solution in case.value)
+    text = f"Solve for {symbol}." + (
+        " That the solution is the only one was checked on a grid, not proved." if sampled else ""
+    )
+    return Formula(
+        expr,
+        release(And(facts.condition, solvable)),
+        None if gap.finite_if is None else true,
+        steps=(*gap.steps, Step("solve", text, symbol, expr)),
+        title=f"The {symbol} at which {formula.title or 'the formula'} equals {target.title or pretty(target.expr)}",
+        parameters=tuple(other for other in gap.symbols.values() if other != symbol),
+    )
+
+
+@dataclass(frozen=True)
+class _Equation:
+    """gap = 0 in the symbol, where that is `allowed`."""
+
+    gap: Expr
+    symbol: Symbol
+    allowed: Boolean
+    direction: int | None
+
+    def solutions(self, facts: Facts) -> list[_Solution]:
+        """One for each course that can hold a solution. No two of them exist at once."""
+        found = courses(self.gap, self.symbol, self.allowed, facts, self.direction)
+        if any(course.direction is None for course in found):
+            raise self._several("may have several solutions: the formula both rises and falls")
+        level = [course for course in found if not course.direction]
+        for course in level:
+            if _truth(Eq(course.expr, 0), facts) == true:
+                raise SymriskError(
+                    f"every {self.symbol} from {pretty(release(course.low))} to {pretty(release(course.high))} is a "
+                    "solution: the formula stays at the target there"
+                )
+        unique = And(*(Ne(course.expr, 0) for course in level))
+        solutions = []
+        for course, following in zip(found, [*found[1:], None], strict=True):
+            shared = following is not None and following.low == course.high
+            solution = self._on_course(course, facts, shared) if course.direction else None
+            if solution is not None:
+                solutions.append(replace(solution, exists_if=_truth(And(solution.exists_if, unique), facts)))
+        self._require_one(solutions, facts)
+        return solutions
+
+    def _on_course(self, course: Course, facts: Facts, shared: bool) -> _Solution | None:
+        """A solution on the border of two courses belongs to the later one."""
+        assert course.direction is not None
+        rest, moving = course.expr.as_independent(self.symbol, as_Add=True)
+        conditions, bounded = [], True
+        for at_high, end in enumerate((course.low, course.high)):
+            closed = end.is_finite is not False and not (at_high and shared) and self._allows(end, facts)
+            value = end_value(moving, self.symbol, course.low, course.high, bool(at_high), facts)
+            if value is None and (closed or (at_high and shared)):
+                value = substitute(moving, {self.symbol: end})
+            if value is None or value.has(S.NaN, S.ComplexInfinity):
+                bounded = False
+                continue
+            small, large = (-rest, value) if (course.direction > 0) == at_high else (value, -rest)
+            conditions.append(
+                S(large == oo or small == -oo)
+                if value in (oo, -oo)
+                else small <= large
+                if closed
+                else small < large
+            )
+        exists_if = _truth(And(*conditions), facts)
+        if exists_if == false:
+            return None
+        variable = Dummy(self.symbol.name, real=True)
+        root = Root(
+            Lambda(variable, substitute(course.expr, {self.symbol: variable})), course.low, course.high
+        )
+        numeric = not parameters_of(root)
+        if numeric and not bounded and not _has_value(root):
+            return None
+        # Without the range of the formula, an inverse could give a value where there is no solution.
+        inside = facts.given(exists_if)
+        explicit = (
+            invert(moving, self.symbol, -rest, course.low, course.high, inside)
+            if bounded or numeric
+            else None
+        )
+        return _Solution(root if explicit is None else tidy(explicit, inside), exists_if, course)
+
+    def _allows(self, value: Expr, facts: Facts) -> bool:
+        try:
+            return _truth(substitute(self.allowed, {self.symbol: value}), facts) == true
+        except TypeError:
+            return False
+
+    def _require_one(self, solutions: list[_Solution], facts: Facts) -> None:
+        if len(solutions) < 2:
+            return
+        if not any(
+            parameters_of(solution.value) or parameters_of(solution.exists_if) for solution in solutions
+        ):
+            values = ", ".join(mpmath.nstr(evaluate(solution.value), 10) for solution in solutions)
+            raise SymriskError(f"there are {len(solutions)} solutions for {self.symbol}: {values}")
+        for first, second in pairwise(solutions):
+            if (
+                first.course.direction != second.course.direction
+                and not facts.given(first.exists_if, second.exists_if).empty()
+            ):
+                raise self._several("has several solutions for some values: the formula both rises and falls")
+
+    def _several(self, finding: str) -> SymriskError:
+        return SymriskError(
+            f"the equation for {self.symbol} {finding}; give numbers for the other symbols with at() to see them"
+        )
+
+
+def _truth(condition: Boolean, facts: Facts) -> Boolean:
+    """The condition at its simplest, with each comparison of numbers decided."""
+    numeric = (test for test in condition.atoms(Relational) if not parameters_of(test))
+    return facts.reduce(condition.xreplace({test: S(holds(test)) for test in numeric}))
+
+
+def _has_value(root: Expr) -> bool:
+    try:
+        evaluate(root, digits=5)
+    except Undefined:
+        return False
+    except NotConverged as error:
+        raise SymriskError(f"no solution was found, and there may be none: {error}") from None
+    return True
+
+
+def _joined(solutions: list[_Solution]) -> Expr:
+    return Piecewise(*((s.value, s.exists_if) for s in solutions[:-1]), (solutions[-1].value, True))
+
+
+def _on(allowed: Boolean) -> str:
+    return "" if allowed == true else f" for {pretty(Facts().reduce(release(allowed)), greek=False)}"
