@@ -1,5 +1,7 @@
 """Settings and fixtures for every test."""
 
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -23,3 +25,16 @@ def data_folder():
     if not folder.is_dir():
         pytest.skip("the real loss files are not at ../shared/data")
     return folder
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Finds an outside program. Without it a test skips, but in CI it fails."""
+
+    def find(name):
+        path = shutil.which(name)
+        if path is None:
+            (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{name} is not installed")
+        return path
+
+    return find

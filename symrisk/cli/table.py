@@ -90,7 +90,7 @@ def _formulas(
 ) -> None:
     from symrisk.cli.derive import formula_fields
     from symrisk.reports import tables
-    from symrisk.reports.report import checked_output
+    from symrisk.reports.saving import checked_output
 
     if path is not None:
         checked_output(path, fragment)

@@ -1,3 +1,6 @@
 """Tables, figures, audit sheets and the atlas."""
 
-__all__: list[str] = []
+from symrisk.reports.saving import Report
+from symrisk.reports.tables import table
+
+__all__ = ["Report", "table"]

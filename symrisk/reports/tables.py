@@ -17,7 +17,7 @@ from symrisk.printing.glossary import meanings
 from symrisk.printing.notation import Notation
 from symrisk.printing.statement import Statement
 from symrisk.reports.blocks import Block, Cell, Document, Grid, Heading, Live, Number
-from symrisk.reports.report import Report
+from symrisk.reports.saving import Report
 from symrisk.results.display import statement_of
 from symrisk.results.formula import Formula
 
