@@ -190,7 +190,7 @@ class _Enclosure:
 @lru_cache(maxsize=1 << 13)
 def _digits(expr: Expr, digits: int) -> Float:
     exact = release(expr)
-    if exact.has(sp.Integral, sp.Sum) and digits > 60:
+    if exact.has(sp.Integral, sp.Sum, Opaque):
         raise NotEnclosed
     value = exact.evalf(digits)
     if not value.is_Float or not value or value._prec < 3 * digits:

@@ -34,6 +34,7 @@ from symrisk.calculus.signs.masks import (
 )
 from symrisk.calculus.signs.polynomials import rank, variables
 from symrisk.calculus.signs.reduction import reduced
+from symrisk.calculus.signs.samples import draw_points
 from symrisk.special.numbers import release
 
 BRANCHING = (Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside)
@@ -97,20 +98,28 @@ class Facts:
         return within(self.signs(expr), NONZERO)
 
     def integer(self, expr: Expr) -> bool:
-        whole = {symbol: sp.Dummy(integer=True) for symbol in self._known.integers}
-        return bool(release(self._equated(S(expr))).xreplace(whole).is_integer)
+        facts = self._about(S(expr))
+        whole = {symbol: sp.Dummy(integer=True) for symbol in facts._known.integers}
+        return bool(release(facts._equated(S(expr))).xreplace(whole).is_integer)
 
     def signs(self, expr: Expr) -> int:
         """The signs that `expr` may take, as a mask of `signs.masks`."""
         if expr not in self._signs:
-            self._signs[expr] = self._find_signs(sp.sympify(expr, strict=True), _MAX_SPLITS) or ANY
+            exact = sp.sympify(expr, strict=True)
+            relevant = self._about(exact)
+            self._signs[expr] = (
+                self._find_signs(exact, _MAX_SPLITS) or ANY if relevant is self else relevant.signs(exact)
+            )
         return self._signs[expr]
 
     def holds(self, condition: Boolean | bool) -> bool | None:
         """True or False if that is so at every admissible point, else None."""
         condition = normal(condition)
         if condition not in self._truths:
-            self._truths[condition] = self._find_truth(condition)
+            relevant = self._about(condition)
+            self._truths[condition] = (
+                self._find_truth(condition) if relevant is self else relevant.holds(condition)
+            )
         return self._truths[condition]
 
     def decide(self, condition: Boolean | bool) -> bool:
@@ -128,11 +137,12 @@ class Facts:
         expr = sp.sympify(expr, strict=True)
         while expr.has(*BRANCHING) and (node := next(logic.outer_nodes(expr, BRANCHING), None)) is not None:
             expr = expr.xreplace({node: self._branch(node)})
-        return self._equated(expr)
+        return self._about(expr)._equated(expr)
 
     def reduce(self, condition: Boolean | bool) -> Boolean:
         """The simplest condition found that is equivalent to this one, given the facts."""
-        return reduced(normal(condition), self)
+        condition = normal(condition)
+        return reduced(condition, self._about(condition))
 
     def empty(self) -> bool:
         """True if it is proved that no point is admissible."""
@@ -148,7 +158,7 @@ class Facts:
     @property
     def equalities(self) -> dict[Symbol, Expr]:
         """The symbols that the facts fix, in terms of the others."""
-        return dict(self._solved[0])
+        return {symbol: value for group in self._groups for symbol, value in group._solved[0].items()}
 
     @cached_property
     def alternatives(self) -> tuple[Facts, ...] | None:
@@ -173,6 +183,19 @@ class Facts:
             others = [logic.any_of(*clause) for clause in rest]
             pending.extend(core.given(item, *others) for item in reversed(first))
         return tuple(found)
+
+    @cached_property
+    def _groups(self) -> tuple[Facts, ...]:
+        """The facts in groups that share no symbol."""
+        return tuple(map(_facts, logic.independent_parts(self.condition)))
+
+    def _about(self, item: Basic) -> Facts:
+        """The groups that bear on an expression. Facts that differ elsewhere then share their answers."""
+        symbols = variables(item)
+        kept = [g for g in self._groups if not (own := variables(g.condition)) or not own.isdisjoint(symbols)]
+        return (
+            self if len(kept) == len(self._groups) else _facts(all_of(*(group.condition for group in kept)))
+        )
 
     @cached_property
     def _is_union(self) -> bool:
@@ -265,6 +288,8 @@ class Facts:
 
     @cached_property
     def _is_empty(self) -> bool:
+        if len(self._groups) > 1:
+            return any(group.empty() for group in self._groups)
         if self._is_union:
             return self.alternatives == ()
         parts, known = parts_of(self.condition, And), self._known
@@ -272,7 +297,9 @@ class Facts:
             return True
         if any(not variables(expr) and not Facts().signs(expr) & mask for expr, mask in known.relations):
             return True
-        if known.samples and all(known.samples[0].sign(expr) != ANY for expr, _ in known.relations):
+        if known.samples.inner and all(
+            known.samples.inner[0].sign(expr) != ANY for expr, _ in known.relations
+        ):
             return False
         for part in parts:
             if Facts(all_of(*(other for other in parts if other is not part))).holds(part) is False:
@@ -324,7 +351,10 @@ def _points(
     found: list[dict[Symbol, Rational]] = []
     if facts.empty():
         return found
-    for draw in known.draws(symbols - values.keys(), seed, 150 + 10 * count, moderate, exact=True):
+    free, attempts = symbols - values.keys(), 150 + 10 * count
+    for draw in draw_points(
+        known.relations, known.integers, free, attempts=attempts, seed=seed, moderate=moderate, exact=True
+    ):
         point = {symbol: Rational(repr(value)) for symbol, value in draw.items()}
         point |= {symbol: release(value.xreplace(point)) for symbol, value in values.items()}
         inexact = any(

@@ -16,8 +16,7 @@ from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
 from symrisk.calculus.signs.logic import all_of, parts_of
 from symrisk.calculus.signs.masks import MASK, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, relation, within
 from symrisk.calculus.signs.masks import flipped as mirrored
-from symrisk.calculus.signs.polynomials import rank, variables
-from symrisk.calculus.signs.wording import is_rational
+from symrisk.calculus.signs.polynomials import is_rational, rank, variables
 from symrisk.calculus.smooth_inequality import stays_above
 from symrisk.calculus.vanishing import vanishes
 from symrisk.calculus.witnesses import Values, at_point, negative_place, places, sign_at

@@ -12,7 +12,7 @@ from symrisk.calculus.ends import end_value
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.identity import is_identically_zero
 from symrisk.calculus.signs.masks import NEGATIVE, ZERO, relation
-from symrisk.calculus.signs.wording import is_rational
+from symrisk.calculus.signs.polynomials import is_rational
 from symrisk.calculus.smooth_inequality import stays_above
 
 

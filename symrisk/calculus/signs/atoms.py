@@ -10,7 +10,7 @@ from symrisk.calculus.signs import masks
 from symrisk.calculus.signs.constants import rational_bounds
 from symrisk.calculus.signs.masks import ANY, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, within
 from symrisk.calculus.signs.polynomials import variables
-from symrisk.special import IntegerRoot, Root, phi, tpdf
+from symrisk.special import IntegerRoot, Phi, Root, phi, tpdf
 
 Sign = Callable[[Expr], int]
 Bound = tuple[Expr, int]
@@ -92,14 +92,15 @@ def bounds(atom: Expr, others: Sequence[Expr], sign: Sign) -> Iterator[Bound]:
     """Bounds of an atom, some of them in terms of the other atoms that stand beside it."""
     for other in others:
         if other != atom and type(other) is type(atom):
-            yield other, _order(atom, other, sign)
+            yield other, order(atom, other, sign)
     if not variables(atom):
         if ends := rational_bounds(atom):
             yield from ((ends[0], NONNEGATIVE), (ends[1], NEGATIVE | ZERO))
         return
     yield S.Zero, sign(atom)
     yield from _own_bounds(atom, sign)
-    yield from _tangents(atom, sign)
+    if len(others) > 1:
+        yield from _tangents(atom, sign)
 
 
 def _own_bounds(atom: Expr, sign: Sign) -> Iterator[Bound]:
@@ -160,8 +161,19 @@ def _tangents(atom: Expr, sign: Sign) -> Iterator[Bound]:
         yield 1 + a * (x - 1), masks.times(masks.power(sign(x - 1), 2), sign(a * (a - 1)))
 
 
-def _order(first: Expr, second: Expr, sign: Sign) -> int:
+def inequalities(atom: Expr, sign: Sign) -> Iterator[Bound]:
+    """Expressions in the atom whose signs are known, where that is not simply a bound on it."""
+    if isinstance(atom, sp.exp) and variables(atom):
+        yield 1 - (1 - atom.args[0]) * atom, masks.power(sign(atom.args[0]), 2)
+    elif isinstance(atom, phi):
+        z = atom.args[0]  # The normal law's mean excess is positive, on either side.
+        yield from ((atom - z * (1 - Phi(z)), POSITIVE), (atom + z * Phi(z), POSITIVE))
+
+
+def order(first: Expr, second: Expr, sign: Sign) -> int:
     """The signs of `first - second`, for two values of one function."""
+    if type(first) is not type(second):
+        return ANY
     if isinstance(first, Pow):
         if not sign(first.base) == sign(second.base) == POSITIVE:
             return ANY

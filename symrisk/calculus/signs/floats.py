@@ -85,7 +85,7 @@ class Point:
             return math.nan
         numbers = [item if item.is_Integer else Float(v) for item, v in zip(inputs, values, strict=True)]
         filled = expr.func(*numbers) if is_plain else expr.xreplace(dict(zip(inputs, numbers, strict=True)))
-        return float(filled.evalf(15))
+        return float(filled.evalf(15) if not expr.has(sp.Integral, sp.Sum) else filled.evalf(5, maxn=15))
 
 
 def rough_sign(terms: list[float]) -> int:

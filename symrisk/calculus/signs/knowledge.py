@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import islice
-from random import Random
 
 from sympy import Add, Expr, Mul, S, Symbol, ceiling, floor
 
 from symrisk.calculus.signs import masks
-from symrisk.calculus.signs.atoms import assumed_sign
-from symrisk.calculus.signs.floats import Point, rough_sign
 from symrisk.calculus.signs.masks import (
     ANY,
     NEGATIVE,
@@ -23,31 +18,32 @@ from symrisk.calculus.signs.masks import (
     is_strict,
     within,
 )
-from symrisk.calculus.signs.polynomials import Polynomial, TooLarge, polynomial, rank, variables
-from symrisk.calculus.signs.samples import Relation, admissible_points
+from symrisk.calculus.signs.polynomials import Polynomial, TooLarge, is_rational, polynomial, rank, variables
+from symrisk.calculus.signs.samples import Relation, samples_of
 from symrisk.calculus.signs.search import Search
-from symrisk.calculus.signs.unwrapping import unwrapped
+from symrisk.calculus.signs.unwrapping import is_tangled, unwrapped
 from symrisk.special.numbers import pin
-
-SAMPLES = 10
 
 
 class Knowledge:
-    """Relations in the symbols that no equality has removed. It only gains cached answers once it is built."""
+    """Relations in the symbols that no equality has removed. Once built, it gains only cached answers."""
 
-    def __init__(self, relations: tuple[Relation, ...], integers: frozenset[Symbol]) -> None:
+    def __init__(
+        self, relations: tuple[Relation, ...], integers: frozenset[Symbol], unwrappings: int = 0
+    ) -> None:
         self.integers = integers
         self.relations = relations
+        self.samples = samples_of(relations, integers)
         self.stated: dict[Expr, int] = {}
         self.table: dict[Polynomial, int] = {}
         self.inequalities: list[tuple[Polynomial, int]] = []
-        self.has_products = self.has_exclusions = self.contradictory = False
+        self.has_products = self.has_exclusions = self.contradictory = self.is_built = False
         self._answers: dict[Expr, int] = {}
-        self._samples: list[Point] | None = []  # None: not drawn yet. Preparing needs none.
-        self._learn_all()
-        self._samples = None
+        self._symbol_signs: dict[Expr, int] = {}
+        self._learn_all(unwrappings)
+        self.is_built = True
 
-    def _learn_all(self) -> None:
+    def _learn_all(self, unwrappings: int) -> None:
         for expr, mask in self.relations:
             self.stated[expr] = self.stated.get(expr, ANY) & mask
             self.stated[-expr] = masks.flipped(self.stated[expr])
@@ -57,7 +53,7 @@ class Knowledge:
                 self._learn(expr, mask, search, unwrappings=0)
         for expr, mask in self.relations:
             if not _is_linear(expr):
-                self._learn(expr, mask, Search(self, steps=30), unwrappings=3)
+                self._learn(expr, mask, Search(self, steps=100 if unwrappings else 20), unwrappings)
         self.contradictory |= 0 in self.stated.values() or 0 in self.table.values()
         self.has_exclusions = any(mask == NONZERO and len(p.terms) > 1 for p, mask in self.table.items())
 
@@ -87,7 +83,7 @@ class Knowledge:
             self.inequalities.append((-key, masks.flipped(after) | POSITIVE))
         if unwrappings:
             for form in list(islice(unwrapped(poly, search.sign), 2)):
-                self._learn(form, mask, search, unwrappings - 1)
+                self._learn(form, mask, search, 0 if is_tangled(form) else unwrappings - 1)
 
     def _rounded(self, poly: Polynomial, mask: int) -> tuple[Polynomial, int]:
         """For an integer, n > 1/2 says n ≥ 1."""
@@ -104,57 +100,25 @@ class Knowledge:
 
     def sign(self, expr: Expr) -> int:
         if expr not in self._answers:
-            self._answers[expr] = Search(self).sign(expr)
+            search = Search(self)
+            mask = search.sign(expr)
+            if search.fell_short and not is_strict(mask) and self._unwrapped is not None:
+                mask &= Search(self._unwrapped).sign(expr)
+            self._answers[expr] = mask
         return self._answers[expr]
 
-    def draws(
-        self, extra: Iterable[Symbol], seed: int, attempts: int, moderate: bool, exact: bool = False
-    ) -> Iterator[dict]:
-        symbols = sorted({*extra}.union(*(variables(expr) for expr, _ in self.relations)), key=rank)
-        assumed = [(symbol, mask) for symbol in symbols if (mask := assumed_sign(symbol)) != ANY]
-        integers = self.integers | {symbol for symbol in symbols if symbol.is_integer}
-        relations = [*self.relations, *assumed]
-        return admissible_points(
-            relations, symbols, integers, seed=seed, attempts=attempts, moderate=moderate, exact=exact
-        )
+    def symbol_sign(self, symbol: Expr) -> int:
+        """Nearly every search asks for these, so each is found once."""
+        if symbol not in self._symbol_signs:
+            self._symbol_signs[symbol] = Search(self, steps=40, shares_symbols=False).sign(symbol)
+        return self._symbol_signs[symbol]
 
-    @property
-    def samples(self) -> list[Point]:
-        if self._samples is None:
-            draws = () if self.contradictory else self.draws((), 0, 5 * SAMPLES, moderate=False)
-            self._samples = [Point(values) for values in islice(draws, SAMPLES)]
-        return self._samples
-
-    def seen_signs(self, poly: Polynomial) -> int:
-        """The strict signs that the polynomial takes at the sample points."""
-        if poly.number is not None:
-            return POSITIVE if poly.number > 0 else NEGATIVE if poly.number else 0
-        seen = 0
-        present = {atom for monomial in poly.terms for atom, _ in monomial}
-        symbols = frozenset().union(*map(variables, present))
-        for index, point in enumerate(self.samples):
-            for symbol in symbols:
-                if symbol not in point.values:
-                    point.values[symbol] = _unconstrained(symbol, index)
-            try:
-                terms = [
-                    float(value) * math.prod(point.value(atom) ** n for atom, n in monomial)
-                    for monomial, value in poly.terms.items()
-                ]
-            except ArithmeticError:
-                continue
-            if is_strict(sign := rough_sign(terms)):
-                seen |= sign
-                if seen == NONZERO:
-                    break
-        return seen
-
-
-def _unconstrained(symbol: Symbol, index: int) -> float:
-    random, mask = Random(f"{symbol.name} {index}"), assumed_sign(symbol)
-    size = math.exp(random.uniform(-3, 3))
-    side = random.choice([s for s, bit in ((1, POSITIVE), (-1, NEGATIVE)) if mask & bit] or [0])
-    return side * (math.ceil(size) if symbol.is_integer else size)
+    @cached_property
+    def _unwrapped(self) -> Knowledge | None:
+        """The same, with each relation also solved for what stands inside its functions."""
+        if all(is_rational(expr) for expr, _ in self.relations):
+            return None
+        return Knowledge(self.relations, self.integers, unwrappings=3)
 
 
 def _is_linear(expr: Expr) -> bool:

@@ -8,6 +8,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
 from symrisk.calculus.signs.masks import ANY, MASK, NEGATIVE, POSITIVE, ZERO, relation
+from symrisk.calculus.signs.polynomials import variables
 from symrisk.calculus.signs.samples import Relation
 
 _INFINITIES = (S.Infinity, S.NegativeInfinity)
@@ -120,3 +121,15 @@ def literals(condition: Boolean) -> Iterator[Boolean]:
             yield from literals(part)
     else:
         yield condition
+
+
+def independent_parts(condition: Boolean) -> list[Boolean]:
+    """Conditions that share no symbol, and whose conjunction is this one."""
+    groups: list[tuple[frozenset[Symbol], list[Boolean]]] = []
+    for part in parts_of(condition, And):
+        symbols = variables(part)
+        linked = [group for group in groups if not symbols.isdisjoint(group[0])]
+        groups = [group for group in groups if symbols.isdisjoint(group[0])]
+        members = [member for _, others in linked for member in others]
+        groups.append((symbols.union(*(own for own, _ in linked)), [*members, part]))
+    return [all_of(*members) for _, members in groups]

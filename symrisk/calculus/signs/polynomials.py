@@ -9,7 +9,24 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
-from sympy import Add, Dummy, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key, exp, expand_mul, log
+from sympy import (
+    Add,
+    Basic,
+    Dummy,
+    Expr,
+    Mul,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+    default_sort_key,
+    exp,
+    expand_mul,
+    gamma,
+    log,
+)
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanFunction
 
 from symrisk.special.numbers import Pinned
 
@@ -157,7 +174,7 @@ def _monomial_rank(monomial: Monomial) -> tuple:
 @lru_cache(maxsize=1 << 16)
 def variables(expr: Expr) -> frozenset[Symbol]:
     """The free symbols that stand for no pinned number."""
-    if isinstance(expr, Add | Mul | Pow):
+    if isinstance(expr, Add | Mul | Pow | Relational | BooleanFunction):
         return frozenset().union(*map(variables, expr.args))
     return frozenset(symbol for symbol in expr.free_symbols if not isinstance(symbol, Pinned))
 
@@ -244,3 +261,24 @@ def named(expr: Expr, names: dict[Expr, Symbol]) -> Expr:
     if isinstance(expr, Pow) and expr.exp.is_Integer and abs(expr.exp) <= MAX_DEGREE // 2:
         return named(expr.base, names) ** expr.exp
     return names.setdefault(expr, Dummy(f"t{len(names):03}"))
+
+
+@lru_cache(maxsize=1 << 14)
+def with_shared_gammas(expr: Expr) -> Expr:
+    """Γ(a + 1) beside Γ(a) is written a·Γ(a)."""
+    found, shifted = sorted(expr.atoms(gamma), key=rank), {}
+    for function in found:
+        gaps = [int(gap) for other in found if (gap := function.args[0] - other.args[0]).is_Integer]
+        if 0 < max(gaps) <= 6:
+            lowest = function.args[0] - max(gaps)
+            shifted[function] = gamma(lowest) * Mul(*(lowest + k for k in range(max(gaps))))
+    return expr.xreplace(shifted)
+
+
+def is_rational(expr: Basic) -> bool:
+    """Whether the variables meet only the four operations."""
+    if isinstance(expr, Pow):
+        return not variables(expr) or (expr.exp.is_Integer and is_rational(expr.base))
+    if isinstance(expr, Expr) and not isinstance(expr, Add | Mul):
+        return expr.is_Symbol or not variables(expr)
+    return all(map(is_rational, expr.args))

@@ -13,6 +13,7 @@ from sympy.logic.boolalg import Boolean
 from symrisk.calculus.signs import masks
 from symrisk.calculus.signs.logic import all_of, any_of, literals, negation, parts_of
 from symrisk.calculus.signs.masks import ANY, MASK, NONZERO, ZERO, is_strict, relation
+from symrisk.calculus.signs.polynomials import is_rational
 from symrisk.calculus.signs.wording import worded
 
 if TYPE_CHECKING:
@@ -126,8 +127,11 @@ def _essential(term: Term, facts: Facts) -> Term:
         others = facts.given(*rest)
         if others.holds(item):
             term = rest
-        elif isinstance(item, Relational) and isinstance(plain := worded(item, others), Relational):
-            if plain.count_ops() < item.count_ops() or MASK[type(plain)] == ZERO:
+        elif isinstance(item, Relational) and (others.equalities or is_rational(item)):
+            plain = worded(item, others)
+            if isinstance(plain, Relational) and (
+                plain.count_ops() < item.count_ops() or MASK[type(plain)] == ZERO
+            ):
                 term = [*rest, plain]
     return term
 

@@ -1,43 +1,129 @@
 """Finding points that satisfy a set of relations."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import chain, combinations, islice
 from random import Random
 
 from sympy import Expr, Symbol
 
-from symrisk.calculus.signs.floats import Point
-from symrisk.calculus.signs.masks import ANY, NONNEGATIVE, NONZERO, ZERO, within
-from symrisk.calculus.signs.polynomials import TooLarge, polynomial, variables
+from symrisk.calculus.signs.atoms import assumed_sign
+from symrisk.calculus.signs.floats import Point, rough_sign
+from symrisk.calculus.signs.masks import (
+    ANY,
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    POSITIVE,
+    ZERO,
+    is_strict,
+    within,
+)
+from symrisk.calculus.signs.polynomials import Polynomial, TooLarge, polynomial, rank, variables
 
 Relation = tuple[Expr, int]
 """An expression and the signs that it may have."""
 
 
-def admissible_points(
+_INNER_POINTS = 8
+
+
+class Samples:
+    """A few admissible points, at which a false goal shows itself before any time is spent on it."""
+
+    def __init__(self, relations: tuple[Relation, ...], integers: frozenset[Symbol]) -> None:
+        self.relations, self.integers = relations, integers
+
+    @cached_property
+    def inner(self) -> list[Point]:
+        draws = draw_points(self.relations, self.integers, attempts=6 * _INNER_POINTS, moderate=False)
+        return [Point(values) for values in islice(draws, _INNER_POINTS)]
+
+    @cached_property
+    def on_edges(self) -> list[Point]:
+        """Points at which weak inequalities are equalities: each in turn, and each two."""
+        weak = [item for item in self.relations if item[1] in (NONNEGATIVE, NONPOSITIVE)]
+        found = []
+        for chosen in islice(chain(combinations(weak, 1), combinations(weak, 2)), 12) if self.inner else ():
+            relations = [(item[0], ZERO) if item in chosen else item for item in self.relations]
+            found += map(Point, islice(draw_points(relations, self.integers, attempts=12), 1))
+        return found
+
+    def strict_signs(self, poly: Polynomial) -> int:
+        """Those that the polynomial takes at the inner points."""
+        seen = 0
+        for sign in _signs(poly, self.inner):
+            seen |= sign if is_strict(sign) else 0
+            if seen == NONZERO:
+                break
+        return seen
+
+    def touches_zero(self, poly: Polynomial) -> bool:
+        return ZERO in _signs(poly, self.on_edges)
+
+
+@lru_cache(maxsize=1 << 12)
+def samples_of(relations: tuple[Relation, ...], integers: frozenset[Symbol]) -> Samples:
+    return Samples(relations, integers)
+
+
+def _signs(poly: Polynomial, points: list[Point]) -> Iterator[int]:
+    symbols = frozenset().union(*(variables(atom) for monomial in poly.terms for atom, _ in monomial))
+    for index, point in enumerate(points):
+        for symbol in symbols:
+            if symbol not in point.values:
+                point.values[symbol] = _unconstrained(symbol, index)
+        try:
+            yield rough_sign(
+                [
+                    float(value) * math.prod(point.value(atom) ** n for atom, n in monomial)
+                    for monomial, value in poly.terms.items()
+                ]
+            )
+        except ArithmeticError:
+            continue
+
+
+@lru_cache(maxsize=1 << 12)
+def _unconstrained(symbol: Symbol, index: int) -> float:
+    random, mask = Random(f"{symbol.name} {index}"), assumed_sign(symbol)
+    size = math.exp(random.uniform(-3, 3))
+    side = random.choice([s for s, bit in ((1, POSITIVE), (-1, NEGATIVE)) if mask & bit] or [0])
+    return side * (math.ceil(size) if symbol.is_integer else size)
+
+
+def draw_points(
     relations: Sequence[Relation],
-    symbols: Sequence[Symbol],
     integers: frozenset[Symbol],
+    extra: Iterable[Symbol] = (),
     *,
-    seed: int,
     attempts: int,
-    moderate: bool,
-    exact: bool,
+    seed: int = 0,
+    moderate: bool = True,
+    exact: bool = False,
 ) -> Iterator[dict[Symbol, float]]:
     """Draw each symbol between the bounds that those before it set, and keep the draws that fit.
 
     Moderate points keep away from the edges; the others reach for the corners. Exact points are short
     decimals at which every relation could be evaluated.
     """
+    symbols = sorted({*extra}.union(*(variables(expr) for expr, _ in relations)), key=rank)
+    relations = [*relations, *((symbol, mask) for symbol in symbols if (mask := assumed_sign(symbol)) != ANY)]
+    integers |= {symbol for symbol in symbols if symbol.is_integer}
     random, order, misses = Random(seed), list(symbols), 0
+    involving = {
+        symbol: [(item, variables(item[0]) - {symbol}) for item in relations if symbol in variables(item[0])]
+        for symbol in symbols
+    }
     for _ in range(attempts):
         values: dict[Symbol, float] = {}
         point = Point({}, thorough=exact)
-        spread = min(1 + misses / 12, 6) if moderate else 4 + min(misses / 8, 6)
+        spread = min(1 + misses / 12, 6) if moderate else random.choice((1, 2.5, 4 + min(misses / 8, 6)))
         for symbol in order:
-            ready = [item for item in relations if variables(item[0]) - values.keys() == {symbol}]
+            ready = [item for item, others in involving[symbol] if others <= values.keys()]
             low, high = _bounds(symbol, ready, point)
             if not low <= high:
                 break

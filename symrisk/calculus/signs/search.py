@@ -6,7 +6,7 @@ coefficients whose signs settle the question. Sample points cut off the goals th
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, product
 from typing import TYPE_CHECKING
@@ -35,15 +35,18 @@ from symrisk.calculus.signs.polynomials import (
     bases,
     polynomial,
     variables,
+    with_shared_gammas,
 )
-from symrisk.calculus.signs.unwrapping import unwrapped
+from symrisk.calculus.signs.unwrapping import is_tangled, unwrapped
+from symrisk.special import phi
 
 if TYPE_CHECKING:
     from symrisk.calculus.signs.knowledge import Knowledge
 
-STEPS = 250
+STEPS = 200
 MAX_DEPTH = 14
 MAX_UNWRAPPINGS = 3
+UNWRAPPING_COST = 15
 
 Edge = tuple[Polynomial, Polynomial, bool]
 """A bound of an atom v, as (a, b, strict): a·v + b is positive, or nonnegative."""
@@ -53,9 +56,12 @@ _NO_UPPER_EDGE: Edge = (NOTHING, ONE, True)
 class Search:
     """One question's working memory. Nothing outlives it, so an answer never depends on earlier questions."""
 
-    def __init__(self, known: Knowledge, steps: int = STEPS) -> None:
+    def __init__(self, known: Knowledge, steps: int = STEPS, shares_symbols: bool = True) -> None:
         self.known = known
         self.steps = steps
+        self.shares_symbols = shares_symbols and known.is_built
+        self.fell_short = False
+        """Whether some goal that looked true was left unproved."""
         self.depth = 0
         self.unwrappings = 0
         self.signs: dict[object, int] = {}
@@ -66,6 +72,8 @@ class Search:
             if expr is S.NaN:
                 return ANY
             return POSITIVE if expr.is_extended_positive else ZERO if expr.is_zero else NEGATIVE
+        if expr.is_Symbol and self.shares_symbols and self.signs:
+            return self.known.symbol_sign(expr)
         if expr not in self.signs:
             self.signs[expr] = ANY
             try:
@@ -104,6 +112,7 @@ class Search:
         return mask & self.of(self.polynomial(expr), frozenset())
 
     def polynomial(self, expr: Expr) -> Polynomial:
+        expr = with_shared_gammas(expr)
         return polynomial(expr, frozenset(base for base in bases(expr) if self.sign(base) == POSITIVE))
 
     def of(self, poly: Polynomial, gone: frozenset[Expr]) -> int:
@@ -153,9 +162,10 @@ class Search:
             mask = masks.total(self._term_signs(poly))
             if is_strict(mask):
                 return mask
-        if self.steps <= 0:
+        mask &= self.known.table.get(poly, ANY)
+        if self.steps <= 0 or self._is_sharp(poly, mask):
             return mask
-        seen = self.known.seen_signs(poly)
+        seen = self._seen(poly)
         if seen & NONZERO == NONZERO:
             return self._by_factors(poly, gone) if self.known.has_exclusions and self.depth <= 2 else ANY
         self.steps -= 1
@@ -163,11 +173,23 @@ class Search:
             if not seen & masks.flipped(direction):
                 for found in self._proofs(poly if direction == POSITIVE else -poly, gone):
                     mask &= masks.times(direction, found)
-                    if mask in (POSITIVE, NEGATIVE, ZERO, 0):
+                    if mask in (POSITIVE, NEGATIVE, ZERO, 0) or (found != ANY and self._is_sharp(poly, mask)):
                         return mask
                     if self.steps <= 0:
                         break
+        self.fell_short = True
         return mask
+
+    def _seen(self, poly: Polynomial) -> int:
+        if poly.number is not None:
+            return self.of(poly, frozenset()) & NONZERO
+        return self.known.samples.strict_signs(poly)
+
+    def _is_sharp(self, poly: Polynomial, mask: int) -> bool:
+        """Whether a weak sign is the most that is true."""
+        if mask & NONZERO == NONZERO or not self._seen(poly):
+            return False
+        return self.known.samples.touches_zero(poly)
 
     def _term_signs(self, poly: Polynomial) -> Iterator[int]:
         of_atom = {atom: self.sign(atom) for atom in poly.atoms()}
@@ -181,8 +203,12 @@ class Search:
         """What each method finds of a polynomial that seems never to be negative."""
         present = tuple(poly.atoms())
         remainders = list(self._remainders(poly, gone))
-        for rest, mask in remainders:
-            if rest.number is not None:
+        if len(present) == 2 and poly.monic()[0] == Polynomial.atom(present[0]) - Polynomial.atom(present[1]):
+            yield atoms.order(*(present if poly.monic()[1] else present[::-1]), self.sign)
+        for rest, mask in sorted(remainders, key=lambda item: len(item[0].terms)):
+            if rest.number is not None or (
+                len(rest.terms) < len(poly.terms) and not self._seen(rest) & NEGATIVE
+            ):
                 yield masks.total((mask, self.of(rest, gone)))
         yield from self._by_unwrapping(poly, shallow=True)
         for atom in present:
@@ -191,13 +217,11 @@ class Search:
             yield self._by_squares(poly, atom, gone)
         yield self._by_factors(poly, gone)
         yield from self._by_unwrapping(poly, shallow=False)
-        for rest, mask in remainders:
-            if len(rest.terms) < len(poly.terms):
-                yield masks.total((mask, self.of(rest, gone)))
 
     def _remainders(self, poly: Polynomial, gone: frozenset[Expr]) -> Iterator[tuple[Polynomial, int]]:
         """What is left when a positive multiple of a known inequality cancels a term."""
-        for inequality, mask in self.known.inequalities:
+        of_atoms = [item for atom in poly.atoms() for item in self._classical(atom, poly.atoms())]
+        for inequality, mask in chain(self.known.inequalities, of_atoms):
             for monomial, value in inequality.terms.items():
                 if (
                     monomial
@@ -213,10 +237,15 @@ class Search:
         if not functions or shallow != (functions == 1) or self.unwrappings >= MAX_UNWRAPPINGS:
             return
         for form in unwrapped(poly, self.sign):
-            self.unwrappings += 1
+            self.steps -= UNWRAPPING_COST
+            # Undoing a function that leaves its variable on both sides rarely leads anywhere twice.
+            cost = MAX_UNWRAPPINGS if is_tangled(form) else 1
+            self.unwrappings += cost
             found = self.sign(form)
-            self.unwrappings -= 1
+            self.unwrappings -= cost
             yield found
+            if self.steps <= 0:
+                return
 
     def _by_elimination(
         self, poly: Polynomial, atom: Expr, present: tuple[Expr, ...], gone: frozenset[Expr]
@@ -235,6 +264,7 @@ class Search:
             ((powers, below, above) for below, above in product(lower, upper)),
         )
         for coefficients, below, above in attempts:
+            self.steps -= 1
             yield self._between(coefficients, below, above, gone | {atom})
 
     def _between(self, powers: dict[int, Polynomial], below: Edge, above: Edge, gone: frozenset[Expr]) -> int:
@@ -243,7 +273,7 @@ class Search:
             weights = _bernstein(powers, below, above)
         except TooLarge:
             return ANY
-        if any(self.known.seen_signs(weight) & NEGATIVE for weight in weights):
+        if any(self._seen(weight) & NEGATIVE for weight in weights):
             return ANY
         signs = []
         for weight in weights:
@@ -256,12 +286,14 @@ class Search:
         return NONNEGATIVE
 
     def _edges(self, atom: Expr, present: tuple[Expr, ...]) -> tuple[list[Edge], list[Edge]]:
-        key = (atom, tuple(other for other in present if atom.args and type(other) is type(atom)))
+        key = (atom, tuple(other for other in present if _is_related(atom, other)))
         if key not in self.edges:
             lower: list[Edge] = []
             upper: list[Edge] = []
             self.edges[key] = (lower, upper)
-            for inequality, mask in chain(self.known.inequalities, self._inherent(atom, key[1])):
+            for inequality, mask in chain(
+                self.known.inequalities, self._inherent(atom, key[1]), self._classical(atom, present)
+            ):
                 line = inequality.linear_in(atom)
                 if line and is_strict(slope := self.of(line[0], frozenset([atom]))):
                     edges, edge = lower if slope == POSITIVE else upper, (*line, mask == POSITIVE)
@@ -277,6 +309,15 @@ class Search:
                     yield gap, mask
                 if not mask & POSITIVE:
                     yield -gap, masks.flipped(mask)
+
+    def _classical(self, atom: Expr, present: Sequence[Expr]) -> list[tuple[Polynomial, int]]:
+        if variables(atom).isdisjoint(present) and not isinstance(atom, phi):
+            return []
+        return [
+            (self.polynomial(expr), mask)
+            for expr, mask in atoms.inequalities(atom, self.sign)
+            if mask != ZERO
+        ]
 
     def _by_squares(self, poly: Polynomial, atom: Expr, gone: frozenset[Expr]) -> int:
         """Compare the squares around a square root, or take the discriminant of a quadratic."""
@@ -325,6 +366,10 @@ class Search:
         if (low and high and start > end) or poly.count_roots(start, end):
             return ANY
         return self.sign(poly.eval(start if low else end if high else 0))
+
+
+def _is_related(atom: Expr, other: Expr) -> bool:
+    return bool(atom.args) and (type(other) is type(atom) or other in variables(atom))
 
 
 def _replaced(poly: Polynomial, atom: Expr, degree: int, value: Polynomial) -> Polynomial:

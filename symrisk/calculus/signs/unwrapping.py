@@ -6,7 +6,7 @@ from sympy import Add, Expr, Mul, Pow, exp, factor_terms, log, oo, together
 
 from symrisk.calculus.signs.atoms import Sign, valid_layer
 from symrisk.calculus.signs.masks import NEGATIVE, NONNEGATIVE, POSITIVE, is_strict, within
-from symrisk.calculus.signs.polynomials import Polynomial, variables
+from symrisk.calculus.signs.polynomials import Polynomial, polynomial, variables
 
 
 def unwrapped(poly: Polynomial, sign: Sign) -> Iterator[Expr]:
@@ -15,9 +15,9 @@ def unwrapped(poly: Polynomial, sign: Sign) -> Iterator[Expr]:
         if not atom.args or not variables(atom):
             continue
         powers = poly.by_power(atom)
-        if len(powers) != 2 or 0 not in powers or min(powers) < 0:
+        if len(powers) != 2 or 0 not in powers:
             continue
-        degree = max(powers)
+        degree = sum(powers)
         slope, intercept = (factor_terms(powers[n].as_expr()) for n in (degree, 0))
         direction = sign(slope)
         if is_strict(direction):
@@ -66,3 +66,9 @@ def _size(factor: Expr, sign: Sign) -> Expr:
     if sign(factor) == POSITIVE:
         return factor
     return (-factor.base) ** factor.exp if isinstance(factor, Pow) and factor.exp.is_Integer else -factor
+
+
+def is_tangled(expr: Expr) -> bool:
+    """Whether some variable stands both inside a function and outside it."""
+    atoms = polynomial(expr).atoms()
+    return any(atom.is_Symbol and any(atom in variables(f) for f in atoms if f.is_Function) for atom in atoms)

@@ -16,17 +16,25 @@ from sympy import (
     Symbol,
     default_sort_key,
     expand,
-    factor_list,
+    factor_terms,
     sqrt,
-    together,
 )
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from symrisk.calculus.factoring import rational_factors
 from symrisk.calculus.signs import masks
 from symrisk.calculus.signs.logic import all_of, any_of, as_relation, integer_symbol, negation
 from symrisk.calculus.signs.masks import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, is_strict, relation, within
-from symrisk.calculus.signs.polynomials import TooLarge, named, polynomial, rank, variables
+from symrisk.calculus.signs.polynomials import (
+    TooLarge,
+    is_rational,
+    named,
+    polynomial,
+    rank,
+    variables,
+    with_shared_gammas,
+)
 from symrisk.calculus.signs.unwrapping import unwrapped
 from symrisk.special.numbers import Pinned, pin
 
@@ -53,14 +61,6 @@ def worded(condition: Relational, facts: Facts) -> Boolean:
 
 def _size(condition: Boolean) -> int:
     return 1 + sum(map(_size, condition.args))
-
-
-def is_rational(expr: Boolean | Expr) -> bool:
-    if isinstance(expr, Pow):
-        return not variables(expr) or (expr.exp.is_Integer and is_rational(expr.base))
-    if isinstance(expr, Expr) and not isinstance(expr, Add | Mul):
-        return expr.is_Symbol or not variables(expr)
-    return all(map(is_rational, expr.args))
 
 
 def _worded(expr: Expr, mask: int, facts: Facts, unwrappings: int) -> Boolean:
@@ -104,14 +104,8 @@ def sign_factors(expr: Expr, facts: Facts) -> list[tuple[Expr, int]]:
         return sign_factors(expr.base, facts)
     if not isinstance(expr, Add) or expr.count_ops() > _MAX_OPERATIONS or is_strict(facts.signs(expr)):
         return [(expr, 1)]
-    names: dict[Expr, Symbol] = {}
-    top, bottom = together(named(expr, names)).as_numer_denom()
-    back = {name: atom for atom, name in names.items()}
-    found = []
-    for part, side in ((top, 1), (bottom, -1)):
-        scale, factors = factor_list(part) if part.free_symbols else (part, [])
-        found += [(scale, 1), *((factor.xreplace(back), side * int(n)) for factor, n in factors)]
-    return found
+    scale, factors = rational_factors(with_shared_gammas(expr))
+    return [(scale, 1), *factors]
 
 
 def _factor_relation(factor: Expr, mask: int, facts: Facts, unwrappings: int) -> Boolean:
@@ -121,8 +115,9 @@ def _factor_relation(factor: Expr, mask: int, facts: Facts, unwrappings: int) ->
     symbols = variables(factor)
     if len(symbols) == 1 and (solved := _by_roots(factor, *symbols, mask, facts)) is not None:
         return solved
-    best = _balanced(factor, mask, facts)
-    if unwrappings and not is_rational(factor):
+    best = _arranged(factor, mask, facts)
+    # A variable outside every function would only move inside the inverse of one.
+    if unwrappings and not any(variables(term) and is_rational(term) for term in Add.make_args(factor)):
         for form in _simpler_forms(factor, facts):
             other = _worded(form, mask, facts, unwrappings - 1)
             if is_rational(other) or _size(other) < _size(best):
@@ -178,6 +173,19 @@ def _plain_number(expr: Expr) -> Expr:
     if expr.has(Pinned) and (value := polynomial(expr).number) is not None:
         return pin(S(value))
     return expr
+
+
+def _arranged(factor: Expr, mask: int, facts: Facts) -> Boolean:
+    """h·(1 − α) + β − 1 ≥ 0 reads best as a bound on h; r·a − 1 > 0 reads best with no division."""
+    options = []
+    if is_rational(factor) and len(Add.make_args(factor)) > 2 and not factor.has(Pinned):
+        for symbol in sorted(variables(factor), key=rank):
+            line = polynomial(factor).linear_in(symbol)
+            if line and len(line[0].terms) > 1 and is_strict(side := facts.signs(slope := line[0].as_expr())):
+                turn = 1 if side == POSITIVE else -1
+                bound = factor_terms(-turn * line[1].as_expr()) / factor_terms(turn * slope)
+                options.append(_stated(symbol, masks.times(mask, side), bound, facts))
+    return min(options, key=_size) if options else _balanced(factor, mask, facts)
 
 
 def _balanced(factor: Expr, mask: int, facts: Facts) -> Boolean:
