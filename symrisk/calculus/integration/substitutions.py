@@ -249,8 +249,11 @@ def _logarithmic_change(node: log, s: Symbol, problem: Problem) -> Change | None
 
 def _affine_change(base: Expr, s: Symbol, problem: Problem) -> Change | None:
     """A line stays among the other factors only if the sign of its slope is not known."""
+    base = base.args[0] if isinstance(base, log) else base
     found = linear(base, problem.t)
-    return None if found is None else Change(s, base, (s - found[0]) / found[1], 1 / found[1], _HALF_LINE)
+    if found is None or line_of(base, problem.t, problem.facts):
+        return None
+    return Change(s, base, (s - found[0]) / found[1], 1 / found[1], _HALF_LINE)
 
 
 def _inverted_argument(base: Expr, s: Symbol, problem: Problem) -> Change | None:

@@ -251,8 +251,21 @@ def _whole_power(factor: Expr, power: Expr, t: Symbol, facts: Facts) -> tuple[Te
         )
     found = linear(factor, t)
     if found is None:
-        return (Term(others=((factor, power),)),)
+        return _rationalised(factor, power, t, facts) or (Term(others=((factor, power),)),)
     return (Term(found[1] ** power, (Line(_root(*found, facts), 1, power),)),)
+
+
+def _rationalised(factor: Expr, power: Expr, t: Symbol, facts: Facts) -> tuple[Term, ...]:
+    """Clear a square root from a denominator, where the conjugate leaves just one term there."""
+    roots = [p for p in factor.atoms(Pow) if p.exp == S.Half and p.has(t)]
+    found = linear(factor, roots[0]) if len(roots) == 1 and power < 0 else None
+    if found is None:
+        return ()
+    norm = terms_of(found[0] ** 2 - found[1] ** 2 * roots[0].base, t, facts)
+    if len(norm) != 1:
+        return ()
+    conjugate = found[0] - found[1] * roots[0]
+    return _product([_power(conjugate, -power, t, facts), *[(norm[0].reciprocal,)] * int(-power)], t, facts)
 
 
 def _real_power(factor: Expr, power: Expr, t: Symbol, facts: Facts) -> tuple[Term, ...]:

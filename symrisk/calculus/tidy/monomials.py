@@ -102,10 +102,10 @@ def _with_densities(powers: Powers, facts: Facts) -> Powers:
 def _aligned(expr: Expr, facts: Facts) -> Expr:
     """Write gamma and polygamma functions whose arguments differ by whole numbers at one argument."""
     expr = expr.xreplace(
-        {b: _gamma(b.args[0]) * _gamma(b.args[1]) / _gamma(Add(*b.args)) for b in _outer(expr, beta)}
+        {b: _gamma(b.args[0]) * _gamma(b.args[1]) / _gamma(Add(*b.args)) for b in outer_calls(expr, beta)}
     )
     families: dict[tuple[Expr, ...], list[Expr]] = {}
-    for call in _outer(expr, (gamma, polygamma)):
+    for call in outer_calls(expr, (gamma, polygamma)):
         number, rest = plain_exponent(call.args[-1]).as_coeff_Add()
         families.setdefault((*call.args[:-1], rest, number % 1), []).append(call)
     replacements = {}
@@ -127,7 +127,7 @@ def _gamma(argument: Expr) -> Expr:
     return build(gamma, plain_exponent(argument))
 
 
-def _outer(expr: Expr, kinds: type | tuple[type, ...]) -> list[Expr]:
+def outer_calls(expr: Expr, kinds: type | tuple[type, ...]) -> list[Expr]:
     """The calls of these kinds that are not inside another function."""
     if isinstance(expr, kinds):
         return [expr]
@@ -138,7 +138,7 @@ def _outer(expr: Expr, kinds: type | tuple[type, ...]) -> list[Expr]:
         if expr.is_Pow and expr.exp.is_Integer
         else ()
     )
-    return list(dict.fromkeys(call for argument in inner for call in _outer(argument, kinds)))
+    return list(dict.fromkeys(call for argument in inner for call in outer_calls(argument, kinds)))
 
 
 def _shifted(call: Expr, shift: int) -> Expr:

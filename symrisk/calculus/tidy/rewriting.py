@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 from sympy import (
     Add,
     Expr,
+    LambertW,
     Mul,
     Piecewise,
     S,
@@ -18,13 +20,15 @@ from sympy import (
     hyper,
     log,
     lowergamma,
+    pi,
+    sqrt,
     uppergamma,
 )
 
 from symrisk.calculus.algebra import SEALED, plain_exponent, shortest, size, split_log
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.tidy.assembling import assembled, gathered
-from symrisk.calculus.tidy.monomials import TooLong, monomials
+from symrisk.calculus.tidy.monomials import TooLong, monomials, outer_calls
 from symrisk.special import Phi, Phiinv, gammainv, owens_t, phi, standard_form, tcdf, tinv, tpdf
 from symrisk.special.numbers import build
 
@@ -48,12 +52,31 @@ def tidy(expr: Expr, facts: Facts) -> Expr:
         if best.has(Add) and not best.has(*SEALED[2:]):
             turned = best.xreplace({probability: 1 - _complement(probability, facts)})
             best = shortest(best, _collected(turned, facts))
+    for opened in _opened(best):
+        best = shortest(best, _collected(opened, facts))
     return shortest(best, _termwise(expr, facts))
 
 
 def tidy_product(expr: Expr, facts: Facts) -> Expr:
     """Tidy each factor, but leave a product of sums unexpanded: an integrand reads and evaluates best so."""
     return _termwise(_inside(expr, facts), facts)
+
+
+def _opened(expr: Expr) -> Iterator[Expr]:
+    """Forms in which an exponential may cancel: φ written out, and exp(W(y)) as y/W(y)."""
+    if not expr.has(exp):
+        return
+    densities = {call: exp(-(call.args[0] ** 2) / 2) / sqrt(2 * pi) for call in outer_calls(expr, phi)}
+    if densities:
+        yield expr.xreplace(densities)
+    products = {}
+    for call in outer_calls(expr, exp):
+        for w in Add.make_args(call.args[0]):
+            multiple, root = w.as_coeff_Mul()
+            if isinstance(root, LambertW) and multiple.is_Integer:
+                products[call] = exp(call.args[0] - w) * (root.args[0] / root) ** multiple
+    if products:
+        yield expr.xreplace(products)
 
 
 def _collected(expr: Expr, facts: Facts) -> Expr:
