@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from fractions import Fraction
 
 import numpy as np
 
@@ -83,8 +82,7 @@ def _scarcity(measure: Distortion, profile: Profile, sample: Ordered) -> list[st
             f"{sample.n} losses are too few for {measure!r}: its level lies beyond the largest of them, and it "
             f'takes at least {math.ceil(1 / profile.deepest)}; lower the level, fit a law, or use method="heavy-tail"'
         )
-    ends = [end for ramp in profile.ramps for end in (ramp.low, ramp.high)] + [r.at for r in profile.risers]
-    rarest = min((end for end in ends if end), default=Fraction(1))
+    rarest = profile.breaks[1]
     if rarest == 1 or sample.rank(rarest) >= _FEW_BEYOND or rarest * sample.n >= _FEW_BEYOND:
         return []
     return [

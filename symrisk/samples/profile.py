@@ -67,6 +67,12 @@ class Profile:
         """The largest probability of exceedance that has any weight."""
         return max([ramp.high for ramp in self.ramps] + [riser.at for riser in self.risers])
 
+    @property
+    def breaks(self) -> list[Fraction]:
+        """0, 1 and the probabilities between them at which g changes its form, in rising order."""
+        ends = (end for ramp in self.ramps for end in (ramp.low, ramp.high))
+        return sorted({Fraction(0), Fraction(1), *ends, *(riser.at for riser in self.risers)})
+
     @cached_property
     def index(self) -> float:
         """a in g(u) ≈ u^a near 0. A tail index above it makes the measure infinite."""

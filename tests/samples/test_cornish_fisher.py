@@ -13,7 +13,7 @@ from tests.reference import load
 pytestmark = pytest.mark.filterwarnings("ignore::symrisk.SymriskWarning")
 
 COLUMNS = ["VaR95", "TVaR95", "TVaR99.5", "Glue(11/30,2/3)", "Glue(0,1)", "Glue(1/20,1/8)"]
-MODELS = {"normal": 1, "lognormal": 2, "student": 3, "pareto": 4}
+MODELS = {"normal": 1, "lognormal": 2, "student": 3, "gpd": 4}
 
 
 def rows(name):

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property, lru_cache
 
 import numpy as np
-from sympy import Rational, Symbol, true
+from sympy import And, Rational, Symbol, true
 
+from symrisk.choquet.derivation import distorted
 from symrisk.engine.derive import derive
 from symrisk.errors import SymriskError
 from symrisk.laws import Discrete, Spliced
@@ -56,12 +59,18 @@ class _Surface:
 
 
 @lru_cache(maxsize=128)
-def _surface(measure: Measure, family: Law, threshold: float | None) -> _Surface:
-    """With a threshold t, the measure of max(X, t)."""
-    law = family
-    if threshold is not None:
-        law = Spliced(Discrete([threshold], [1]), family, threshold=threshold, weight=1 - _SHARE)
-    return _Surface(derive(measure, law), family.symbols)
+def _surface(measure: Measure, family: Law) -> _Surface:
+    return _Surface(derive(measure, family), family.symbols)
+
+
+@lru_cache(maxsize=128)
+def _tail_surface(
+    measure: Distortion, family: Law, threshold: float, low: Fraction, high: Fraction
+) -> _Surface:
+    """The measure of max(X, threshold), where the share above the threshold lies between two breaks of g."""
+    law = Spliced(Discrete([threshold], [1]), family, threshold=threshold, weight=1 - _SHARE)
+    between = And(Rational(low) < _SHARE, Rational(high) >= _SHARE)
+    return _Surface(distorted(measure.expression, law, between), family.symbols)
 
 
 def fitted_estimate(
@@ -80,10 +89,12 @@ def fitted_estimate(
     n = count + len(data.body)
     share, body = Rational(count, n), None
     if threshold is None or not data.body.size:
-        surface = _surface(measure, family if threshold is None else family.truncate(threshold), None)
+        surface = _surface(measure, family if threshold is None else family.truncate(threshold))
     elif isinstance(measure, Distortion):
         # min(X, t) and max(X, t) are comonotone, so their measures add.
-        surface = _surface(measure, family, threshold)
+        breaks = profile_of(measure).breaks
+        place = bisect_left(breaks, Fraction(count, n))
+        surface = _tail_surface(measure, family, threshold, breaks[place - 1], breaks[place])
         sample = Ordered(np.append(data.body, data.losses))
         body = Weighing(
             profile_of(measure), sample, confidence, Window(cap=threshold, origin=threshold), count

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Piecewise, S, Symbol
+from sympy import Expr, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import cases
@@ -20,6 +21,7 @@ from symrisk.errors import SymriskError
 from symrisk.laws.functions import span_density
 from symrisk.laws.law import Law
 from symrisk.numeric.fast import vectorise
+from symrisk.samples.fitting.compiling import compiled
 from symrisk.samples.fitting.logarithms import logarithm, summed_by_statistics, with_derivatives
 from symrisk.samples.fitting.observations import Points
 from symrisk.samples.sample import Floats
@@ -51,7 +53,7 @@ class _Term:
         """The value, and its derivatives in the parameters at these positions."""
         if free not in self._derivatives:
             symbols = [self._symbols[position] for position in free]
-            self._derivatives[free] = vectorise(
+            self._derivatives[free] = compiled(
                 with_derivatives(self.expr, symbols, self._facts), self._arguments
             )
         return self._derivatives[free]
@@ -64,7 +66,7 @@ class _Form:
         self, spans: Sequence[Span], condition: Boolean, facts: Facts, symbols: Sequence[Symbol]
     ) -> None:
         self.ends = [end for span in spans for end in (span.low, span.high)]
-        self.layout = vectorise([Piecewise((1, condition), (0, True)), *self.ends], symbols)
+        self.layout = compiled([condition, *self.ends], symbols)
         self.special = bool(facts.equalities)
         inside = [facts.between(X, span.low, span.high) for span in spans]
 
@@ -85,7 +87,7 @@ class _Form:
             return None
         mean, statistics = found
         arguments = [symbol for pair in statistics.values() for symbol in pair]
-        return vectorise(list(statistics), [X]), _Term(lambda: mean, arguments, self._symbols, self._facts)
+        return compiled(list(statistics), [X]), _Term(lambda: mean, arguments, self._symbols, self._facts)
 
 
 @dataclass(frozen=True)
@@ -101,13 +103,17 @@ class Model:
     def summarised(self) -> bool:
         return all(form.summary for form in self.forms)
 
-    @property
+    @cached_property
     def kinked(self) -> bool:
         """Whether a parameter moves a point at which the density changes its formula."""
         return any(parameters_of(end) for form in self.forms for end in form.ends[1:-1])
 
-    def edge(self, side: int) -> tuple[int, float, float] | None:
-        """Position, slope and intercept, if one parameter alone sets this end (0 or -1) of the support."""
+    @cached_property
+    def edges(self) -> tuple[tuple[int, float, float] | None, ...]:
+        """For each end of the support that one parameter alone sets: its position, a slope and an intercept."""
+        return self._edge(0), self._edge(-1)
+
+    def _edge(self, side: int) -> tuple[int, float, float] | None:
         end, *others = (form.ends[side] for form in self.forms)
         symbols = parameters_of(end)
         if any(other != end for other in others) or len(symbols) != 1 or end.diff(symbols[0]).has(symbols[0]):
@@ -184,8 +190,10 @@ class Likelihood:
         """The value, the score and the observed information, in the free parameters."""
         totals, size = self._totals(values, free), len(free)
         information = np.empty((size, size))
-        upper = np.triu_indices(size)
-        information[upper] = information[upper[::-1]] = -totals[1 + size :]
+        for (row, column), total in zip(
+            combinations_with_replacement(range(size), 2), totals[1 + size :], strict=True
+        ):
+            information[row, column] = information[column, row] = -total
         return float(totals[0]), totals[1 : 1 + size], information
 
     def score_products(self, values: Floats, free: tuple[int, ...]) -> Floats:
@@ -235,7 +243,7 @@ class Likelihood:
         for term, amounts, weights in self._parts(form, ends, form.summary):
             summed += len(amounts) * (term in form.densities)
             for index, output in enumerate(term.outputs(free)(amounts, *values)):
-                output = np.broadcast_to(output, amounts.shape)
+                output = output if np.ndim(output) else np.full(amounts.shape, output)
                 totals[index] += output.sum() if weights is None else output @ weights
         in_a_gap = not form.summary and summed < len(self.points.amounts)
         return totals if np.isfinite(totals[0]) and not in_a_gap else np.full(len(totals), -np.inf)

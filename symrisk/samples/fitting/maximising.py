@@ -63,7 +63,7 @@ def _at_edges(likelihood: Likelihood, fixed: Mapping[int, float]) -> Solution | 
     """The maximum with the support drawn tight around the losses, if widening it would lower the likelihood."""
     edges, outward = {}, {}
     for side, extreme, direction in zip((0, -1), likelihood.points.extremes, (-1, 1), strict=True):
-        if (edge := likelihood.model.edge(side)) and edge[0] not in fixed:
+        if (edge := likelihood.model.edges[side]) and edge[0] not in fixed:
             position, slope, intercept = edge
             outward[position] = direction * np.sign(slope)
             edges[position] = (extreme - intercept) / slope

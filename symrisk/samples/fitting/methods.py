@@ -69,7 +69,7 @@ def fit(
 
 def _fixed_at_truncation(law: Law, data: Observations) -> dict[int, float]:
     start = float(np.min(data.truncation))
-    if np.isinf(start) or not (edge := model_of(law).edge(0)):
+    if np.isinf(start) or not (edge := model_of(law).edges[0]):
         return {}
     position, slope, intercept = edge
     return {position: (start - intercept) / slope}

@@ -137,6 +137,8 @@ def _heading(top: dict[int, list[str]], wanted: set[str]) -> tuple[int | None, i
     columns = Counter(column for row in numeric for column, cell in enumerate(row) if numeral(cell))
     main = [column for column, count in columns.items() if 2 * count >= max(columns.values())]
 
+    patterns = {pattern for row in numeric for pattern in _patterns(row) if pattern[0] not in main}
+
     def is_data(row: list[str]) -> bool:
         cells = [row[column] for column in main if column < len(row)]
         return any(numeral(cell) for cell in cells) and not (
@@ -146,6 +148,7 @@ def _heading(top: dict[int, list[str]], wanted: set[str]) -> tuple[int | None, i
     def is_damaged_data(row: list[str]) -> bool:
         cells = [row[column] for column in main if column < len(row) and row[column]]
         spoilt = all(is_missing(cell) or _STARTS_LIKE_DATA.match(cell) for cell in cells)
+        spoilt = spoilt or not patterns.isdisjoint(_patterns(row))
         return spoilt and _filled(row) >= max(usual - 1, 2 - bool(cells)) and not _is_units(row)
 
     start = next((position for position, index in enumerate(rows) if is_data(top[index])), None)
@@ -163,6 +166,11 @@ def _heading(top: dict[int, list[str]], wanted: set[str]) -> tuple[int | None, i
         ):
             return heading, heading + 1
     return None, rows[start]
+
+
+def _patterns(row: list[str]) -> set[tuple[int, str]]:
+    """What a row has in common with other rows of data, such as a code "C-9" or a date, and a heading has not."""
+    return {(column, re.sub(r"\d+", "9", cell)) for column, cell in enumerate(row) if cell}
 
 
 def _is_units(row: list[str]) -> bool:
