@@ -92,15 +92,16 @@ class LatexPrinter(Printer):
         with self._slashes(5):
             return [self(argument) for argument in arguments]
 
+    def numeral(self, digits: str, exponent: int) -> Printed:
+        mantissa, exponent = positional(digits, exponent)
+        if not exponent:
+            return Printed(mantissa)
+        power = f"10^{{{exponent}}}"
+        return Printed(power, POWER) if mantissa == "1" else Printed(rf"{mantissa} \cdot {power}", PRODUCT)
+
     def number(self, number: Rational) -> Printed:
         if (decimal := decimal_of(number)) is not None:
-            mantissa, exponent = positional(*decimal)
-            if not exponent:
-                return Printed(mantissa)
-            power = f"10^{{{exponent}}}"
-            return (
-                Printed(power, POWER) if mantissa == "1" else Printed(rf"{mantissa} \cdot {power}", PRODUCT)
-            )
+            return self.numeral(*decimal)
         if number.q == 1:
             return Printed(str(number.p))
         return Printed(str(number) if self._slash_up_to else rf"\frac{{{number.p}}}{{{number.q}}}", PRODUCT)
@@ -140,7 +141,11 @@ class LatexPrinter(Printer):
         return Printed(f"{self.within(base, ATOM)}^{{{self.script(exponent)}}}", POWER)
 
     def condition(self, condition: Boolean) -> str:
-        return WORDING.both.join(clauses(condition, self.inline, WORDING))
+        return WORDING.both.join(clauses(condition, self.side, WORDING))
+
+    def side(self, expr: Basic) -> str:
+        with self._slashes(5):
+            return self.standing_alone(expr)
 
     def inline(self, expr: Basic) -> str:
         return self.arguments([expr])[0]

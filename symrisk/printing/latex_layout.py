@@ -73,7 +73,7 @@ class _Page:
         for index, line in enumerate(_packed(notes, room)):
             rows.append((rf"\phantom{{{label.strip()}}} " if index and label else label) + line)
         if statement.domain != true:
-            bounds = clauses(statement.domain, self.printer.inline, WORDING, statement.order)
+            bounds = clauses(statement.domain, self.printer.side, WORDING, statement.order)
             label = r"\text{for } "
             room = self.width - latex_width(label)
             lines = _packed([self.lines(bound, [statement.domain], room) for bound in bounds], room)

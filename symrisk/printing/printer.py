@@ -57,13 +57,16 @@ def number_of(expr: Basic) -> Rational | None:
     return expr if isinstance(expr, Rational) else None
 
 
-def decimal_of(number: Rational) -> tuple[str, int] | None:
-    """The digits and power of ten of a non-negative number that reads better so than as a fraction."""
+def decimal_of(number: Rational, alone: bool = False) -> tuple[str, int] | None:
+    """The digits and power of ten of a non-negative number that reads better so than as a fraction.
+
+    Halves and quarters stay fractions unless they stand `alone`, as the value of a parameter does.
+    """
     if number.q == 1:
         digits = str(number.p)
         zeros = len(digits) - len(digits.rstrip("0"))
         return (digits[:-zeros], zeros) if zeros > 9 else None
-    if number.q <= 4 and number.p < 8:
+    if number.q <= 4 and number.p < 8 and not alone:
         return None
     places = number.q.bit_length()
     scaled, remainder = divmod(number.p * 10**places, number.q)
@@ -126,6 +129,13 @@ class Printer(ABC):
         if isinstance(expr, Boolean):
             return Printed(self.condition(expr), SUM)
         return self.other(expr)
+
+    def standing_alone(self, expr: Basic) -> str:
+        """An expression that is a whole value or a whole side of a comparison."""
+        number = number_of(expr)
+        if number is None or (decimal := decimal_of(abs(number), alone=True)) is None:
+            return self(expr)
+        return self.minus * bool(number < 0) + self.numeral(*decimal).text
 
     def within(self, expr: Basic, binding: int) -> str:
         """The text, bracketed if it binds less tightly than its place needs."""
@@ -196,6 +206,8 @@ class Printer(ABC):
         if not over and not under:
             return Product(negative, [S.One], [], [])
         after = [factor for factor in over if under and self._is_bulky(factor, len(over) == 1)]
+        if len(over) == 1 and over[0].is_Add and sum(map(self.size, under)) > 9 and len(under) == 1:
+            after = []
         return Product(negative, [factor for factor in over if factor not in after], under, after)
 
     def _without_leading_minus(self, product: Product) -> Product:
@@ -227,7 +239,7 @@ class Printer(ABC):
             return True
         if isinstance(factor, Add):
             return any(self.term(term).under or isinstance(term, Integral | Sum) for term in factor.args)
-        return not alone and self._has_fraction(factor)
+        return not alone and (factor.is_Pow or self.size(factor) > 12) and self._has_fraction(factor)
 
     def _factor_rank(self, factor: Expr) -> tuple[int, int, str]:
         shown = self.parts.get(factor, factor)
@@ -254,6 +266,10 @@ class Printer(ABC):
     @abstractmethod
     def number(self, number: Rational) -> Printed:
         """A number that is not negative."""
+
+    @abstractmethod
+    def numeral(self, digits: str, exponent: int) -> Printed:
+        """digits × 10^exponent."""
 
     @abstractmethod
     def symbol(self, name: str) -> str: ...

@@ -36,7 +36,7 @@ def plain(expr: Basic) -> str:
 def pretty(expr: Basic, greek: bool = True) -> str:
     """Text for people, with Greek letters and mathematical signs. Without `greek`, names stay as typed."""
     expr = sympy.sympify(expr, strict=True)
-    return PrettyPrinter(names_of([expr]), greek=greek)(expr)
+    return PrettyPrinter(names_of([expr]), greek=greek).standing_alone(expr)
 
 
 def greek_name(name: str) -> str:
@@ -59,6 +59,10 @@ class PlainPrinter(Printer):
 
     def number(self, number: Rational) -> Printed:
         return Printed(str(number), ATOM if number.q == 1 else PRODUCT)
+
+    def numeral(self, digits: str, exponent: int) -> Printed:
+        mantissa, power = positional(digits, exponent)
+        return Printed(f"{mantissa}e{power}" if power else mantissa)
 
     def symbol(self, name: str) -> str:
         return name
@@ -149,10 +153,7 @@ class PrettyPrinter(PlainPrinter):
 
     def number(self, number: Rational) -> Printed:
         decimal = decimal_of(number)
-        if decimal is None:
-            return super().number(number)
-        mantissa, exponent = positional(*decimal)
-        return Printed(f"{mantissa}e{exponent}" if exponent else mantissa)
+        return super().number(number) if decimal is None else self.numeral(*decimal)
 
     def symbol(self, name: str) -> str:
         lettered = greek_name(name)
@@ -169,7 +170,7 @@ class PrettyPrinter(PlainPrinter):
         return super().power(base, exponent)
 
     def condition(self, condition: Boolean) -> str:
-        return WORDING.both.join(clauses(condition, self, WORDING))
+        return WORDING.both.join(clauses(condition, self.standing_alone, WORDING))
 
 
 def positional(digits: str, exponent: int) -> tuple[str, int]:

@@ -1,5 +1,6 @@
 """A statement as lines of Unicode text."""
 
+import re
 import textwrap
 
 from sympy import Basic, Piecewise, nan, oo, true
@@ -30,10 +31,16 @@ def text_lines(statement: Statement, width: int = WIDTH) -> list[str]:
     below = [("      " if index else "where ") + note for index, note in enumerate(notes)]
     if not statement.cases:
         below = notes
-    domain = clauses(statement.domain, printer, WORDING, statement.order)
+    domain = clauses(statement.domain, printer.standing_alone, WORDING, statement.order)
     closing = [f"for {', '.join(domain)}."] if statement.domain != true else []
-    below += textwrap.wrap(" ".join([*closing, statement.remark]), width, break_on_hyphens=False)
+    below += wrapped(" ".join([*closing, statement.remark]), width)
     return [*lines, "", *below] if lines and below and statement.glossary else [*lines, *below]
+
+
+def wrapped(text: str, width: int = WIDTH) -> list[str]:
+    """Lines of prose that do not end at the sign of an equation or an inequality."""
+    tied = re.sub(" ([=<>≤≥≠]) ", "\0\\1\0", text)
+    return [line.replace("\0", " ") for line in textwrap.wrap(tied, width, break_on_hyphens=False)]
 
 
 def _cases(lead: str, cases: list[Case], printer: PrettyPrinter, width: int) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import product
+from math import prod
 from typing import TYPE_CHECKING, Any
 
 from sympy import Add, And, Basic, Dummy, Eq, Expr, Mul, Not, Or, Piecewise, Symbol, false, nan, oo, true, zoo
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
 
 Branch = tuple[Expr, Boolean]
 NOT_FINITE = (oo, -oo, nan)
+
+# Up to this many pairs of branches are listed one by one. More stay nested.
+_MOST_BRANCHES = 9
 
 
 def shared_symbols(symbols: Iterable[Symbol]) -> dict[Symbol, Symbol]:
@@ -44,7 +48,8 @@ def combined(
         )
     finite: list[Branch] = []
     infinite: list[Branch] = []
-    for choice in product(*map(_branches, operands)):
+    split_finite = prod(len(_disjoint(operand.expr, true)) for operand in operands) <= _MOST_BRANCHES
+    for choice in product(*(_branches(operand, split_finite) for operand in operands)):
         values = [value for value, _ in choice]
         condition = facts.reduce(And(*(condition for _, condition in choice)))
         if condition == false:
@@ -57,9 +62,9 @@ def combined(
             where = condition if sign == true else release(facts.reduce(And(condition, pin(sign))))
             (infinite if value in NOT_FINITE else finite).append((value, where))
     otherwise = _joined(infinite, facts) if any(where != false for _, where in infinite) else oo
-    finite_if = facts.reduce(Or(*(where for _, where in finite))) if infinite else true
+    finite_if = facts.reduce(And(*(Not(where) for _, where in infinite)))
     return {
-        "expr": otherwise if finite_if == false else _joined(finite, facts),
+        "expr": otherwise if finite_if == false else _joined(finite, facts.given(finite_if)),
         "domain": domain,
         "finite_if": None if any(operand.finite_if is None for operand in operands) else finite_if,
         "otherwise": otherwise,
@@ -67,17 +72,18 @@ def combined(
     }
 
 
-def _branches(formula: Formula) -> list[Branch]:
+def _branches(formula: Formula, split_finite: bool) -> list[Branch]:
     """The formula's values, each with the condition on which it holds; the conditions are disjoint."""
-    if formula.finite_if is None or formula.finite_if == true:
-        return [(formula.expr, true)]
-    branches, rest = [(formula.expr, formula.finite_if)], Not(formula.finite_if)
-    pairs = (
-        formula.otherwise.args if isinstance(formula.otherwise, Piecewise) else [(formula.otherwise, true)]
-    )
-    for value, condition in pairs:
-        branches.append((value, And(rest, condition)))
-        rest = And(rest, Not(condition))
+    finite_if = true if formula.finite_if is None else formula.finite_if
+    finite = _disjoint(formula.expr, finite_if) if split_finite else [(formula.expr, finite_if)]
+    return finite if finite_if == true else [*finite, *_disjoint(formula.otherwise, Not(finite_if))]
+
+
+def _disjoint(expr: Expr, region: Boolean) -> list[Branch]:
+    branches = []
+    for value, condition in expr.args if isinstance(expr, Piecewise) else [(expr, true)]:
+        branches.append((value, And(region, condition)))
+        region = And(region, Not(condition))
     return branches
 
 

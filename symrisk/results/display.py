@@ -14,7 +14,7 @@ from symrisk.printing.latex_layout import latex_rows, stacked
 from symrisk.printing.notation import Notation
 from symrisk.printing.statement import Statement, formula_cases
 from symrisk.printing.text import pretty
-from symrisk.printing.text_layout import WIDTH, text_lines
+from symrisk.printing.text_layout import text_lines, wrapped
 from symrisk.results.step import Step
 from symrisk.results.values import find_symbol
 
@@ -78,14 +78,14 @@ def formula_text(formula: Formula, digits: int | None = None) -> str:
     lines = text_lines(statement)
     if not formula.title:
         return textwrap.dedent("\n".join(lines)) if len(lines) == 1 else "\n".join(lines)
-    return "\n".join([*textwrap.wrap(formula.title, WIDTH, break_on_hyphens=False), "", *lines])
+    return "\n".join([*wrapped(formula.title), "", *lines])
 
 
 def provenance(formula: Formula) -> str:
     """A sentence on how far the formula has been taken and tested."""
     if not formula.closed:
         return "No closed form was found; this form is exact."
-    return "Checked against the defining integral." if formula.checked else ""
+    return "Checked against the defining integral." if formula.checked and formula.finite_if != false else ""
 
 
 def steps_text(steps: Sequence[Step]) -> str:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import mpmath
-from sympy import And, Expr, Integral, Limit, Product, Sum, Symbol, false, oo, true
+from sympy import And, Expr, Integral, Limit, Product, Sum, Symbol, SympifyError, false, oo, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
@@ -132,6 +132,10 @@ class Formula:
 
     def __float__(self) -> float:
         return float(self.evalf(17))
+
+    def _sympy_(self) -> Expr:
+        # Without this, SymPy would call float() on the right operand of `symbol * formula`.
+        raise SympifyError("a formula has conditions that an expression would lose; use its .expr")
 
     def diff(self, name: str | Symbol) -> Formula:
         """The partial derivative in one symbol. It is undefined (nan) where the formula is not finite."""

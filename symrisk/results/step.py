@@ -1,6 +1,5 @@
 """One step of a derivation."""
 
-import textwrap
 from dataclasses import dataclass
 
 from sympy import Basic
@@ -8,7 +7,7 @@ from sympy import Basic
 from symrisk.printing.latex_layout import WIDTH, latex_rows, stacked
 from symrisk.printing.notation import Notation, escaped
 from symrisk.printing.statement import Statement, listed_cases
-from symrisk.printing.text_layout import text_lines
+from symrisk.printing.text_layout import text_lines, wrapped
 
 _TEXT_WIDTH = 96
 
@@ -43,4 +42,4 @@ class Step:
     def __str__(self) -> str:
         statement = self.statement
         mathematics = [] if statement is None else text_lines(statement, _TEXT_WIDTH)
-        return "\n".join([*textwrap.wrap(self.text, _TEXT_WIDTH, break_on_hyphens=False), *mathematics])
+        return "\n".join([*wrapped(self.text, _TEXT_WIDTH), *mathematics])

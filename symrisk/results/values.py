@@ -10,7 +10,7 @@ from symrisk.calculus.facts import Facts
 from symrisk.errors import SymriskError, did_you_mean
 from symrisk.numeric.precise import holds
 from symrisk.printing.text import pretty
-from symrisk.special.numbers import substitute
+from symrisk.special.numbers import parameters_of, substitute
 from symrisk.syntax.expressions import as_expression
 
 
@@ -57,6 +57,11 @@ def assumed(symbol: Symbol, value: Expr) -> Boolean:
 
 def condition_at(condition: Boolean, mapping: Mapping[Symbol, Expr]) -> Boolean:
     """A condition with values put in, and every comparison of numbers decided."""
+    if condition in (true, false):
+        return condition
+    values = {symbol: mapping.get(symbol, symbol) for symbol in parameters_of(condition)}
+    if all(value.is_Rational for value in values.values()):
+        return true if holds(condition, values) else false
     placed = substitute(condition, mapping)
     if placed in (true, false):
         return placed

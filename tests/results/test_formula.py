@@ -102,6 +102,12 @@ def test_arithmetic_treats_infinities_as_ieee_arithmetic_does(operation):
         assert found == pytest.approx(expected, rel=1e-14, nan_ok=True), point
 
 
+def test_expressions_and_numpy_numbers_may_stand_on_the_left():
+    for factor in (w, Rational(1, 3), np.float64(0.5)):
+        assert factor * MEAN == MEAN * factor
+    assert (w + Formula(Rational(1, 3))).expr == w + Rational(1, 3)
+
+
 def test_division_by_zero_is_undefined():
     quotient = 1 / Formula(a - 1)
     assert quotient.evalf(a=3) == 0.5

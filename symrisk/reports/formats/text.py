@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from symrisk.printing.statement import Statement
-from symrisk.printing.text_layout import WIDTH, text_lines
+from symrisk.printing.text_layout import WIDTH, text_lines, wrapped
 from symrisk.reports.blocks import Cell, Code, Document, Grid, Heading, Paragraph, Steps
 from symrisk.results.display import steps_text
 
@@ -17,7 +17,7 @@ def plain_text(document: Document) -> str:
 def cell_lines(cell: Cell, width: int = WIDTH) -> list[str]:
     if isinstance(cell, Statement):
         return [line.removeprefix("    ") for line in text_lines(cell, width + 4) if line]
-    return textwrap.wrap(str(cell), width, break_on_hyphens=False) or [""]
+    return wrapped(str(cell), width) or [""]
 
 
 def _blocks(document: Document) -> Iterator[str]:
