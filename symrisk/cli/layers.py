@@ -1,0 +1,127 @@
+"""`symrisk layers`: the price of a tower, from a law or from a file of losses."""
+
+import re
+from itertools import pairwise
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from symrisk.cli.file_options import Reader, names_a_file, reads_losses
+from symrisk.cli.options import MeasureText
+from symrisk.cli.output import Format, TextOrJson, print_json
+from symrisk.errors import SymriskError
+
+if TYPE_CHECKING:
+    from symrisk.pricing import PricedLayer
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
+
+
+@reads_losses
+def command(
+    measure: MeasureText,
+    loss: Annotated[
+        str,
+        typer.Argument(
+            metavar="LAW|FILE", help='Such as "Lomax(1.2, 2000)" or claims.csv.', show_default=False
+        ),
+    ],
+    read: Reader,
+    layers: Annotated[
+        list[str] | None,
+        _option("--layer", '"LIMIT xs ATTACHMENT"', "One layer. The limit is its width, or oo."),
+    ] = None,
+    bounds: Annotated[str | None, _option("--bounds", "A,B,...", "Layers between these amounts.")] = None,
+    levels: Annotated[
+        str | None, _option("--levels", "P,Q,...", "Layers between the VaRs at these levels.")
+    ] = None,
+    limits: Annotated[
+        str | None,
+        _option("--limits", "A,B,...", "Increased-limit factors; the first limit is the basic one."),
+    ] = None,
+    frequency: Annotated[
+        str | None, _option("--frequency", "N", "Claims a year, for annual figures.")
+    ] = None,
+    output: Format = TextOrJson.text,
+) -> None:
+    """Price a tower of layers: expected loss, premium, loading and rate on line.
+
+    \b
+    Examples:
+      symrisk layers "Wang(lam=0.1)" "Lomax(1.2, 2000)" --layer "50000 xs 0" --layer "oo xs 50000"
+      symrisk layers "PH(r=0.9)" claims.csv --column Loss --bounds 10,20,50,100 --frequency 197
+      symrisk layers Mean "Lognormal(10, 2)" --limits 1e5,5e5,1e6
+    """
+    from symrisk.engine.text import as_law
+    from symrisk.pricing import increased_limits, layers_at_levels, tower
+
+    if sum(option is not None for option in (layers or None, bounds, levels, limits)) != 1:
+        raise SymriskError('give the layers in one way: --layer "400 xs 100", --bounds, --levels or --limits')
+    source = read(loss) if names_a_file(loss) else as_law(loss)
+    if limits is not None:
+        if frequency is not None:
+            raise SymriskError(
+                "increased-limit factors do not depend on the frequency; leave --frequency out"
+            )
+        amounts = _listed(limits, "--limits", 1)
+        table = increased_limits(measure, source, amounts, amounts[0])
+        if output == TextOrJson.text:
+            print(table)
+            return
+        rows = zip(table.limit, table.premium, table.factor, strict=True)
+        results = [dict(zip(("limit", "premium", "factor"), row, strict=True)) for row in rows]
+        print_json(
+            {"measure": measure, "basis": table.basis, "basic_limit": table.basic_limit, "results": results}
+        )
+        return
+    if levels is not None:
+        pairs: Any = layers_at_levels(source, _listed(levels, "--levels", 2))
+    elif bounds is not None:
+        ends = _listed(bounds, "--bounds", 2)
+        pairs = [(low, high - low) for low, high in pairwise(ends)]
+    else:
+        pairs = [_layer(text) for text in layers or ()]
+    priced = tower(measure, source, pairs, frequency)
+    if output == TextOrJson.text:
+        print(priced)
+    else:
+        rows = [_fields(row) for row in priced]
+        print_json(
+            {"measure": measure, "basis": priced.basis, "results": rows, "total": _fields(priced.total)}
+        )
+
+
+def _listed(text: str, flag: str, least: int) -> list[Any]:
+    items = [_amount(item) for item in text.split(",") if item.strip()]
+    if len(items) < least or re.search(r"\d,0\d\d", text):
+        raise SymriskError(
+            f"{flag} {text!r} needs at least {least} numbers between commas, without thousands separators"
+        )
+    return items
+
+
+def _layer(text: str) -> tuple[Any, Any]:
+    parts = re.split(r"(?<![a-z_])xs(?![a-z_])", text, flags=re.IGNORECASE)
+    if len(parts) != 2 or not all(map(str.strip, parts)):
+        raise SymriskError(
+            f'--layer {text!r} is not a layer; write its width and attachment as in "400 xs 100"'
+        )
+    return _amount(parts[1]), _amount(parts[0])
+
+
+def _amount(text: str) -> Any:
+    from symrisk.syntax.expressions import as_expression
+
+    return as_expression("oo" if text.strip().lower() in ("inf", "unlimited") else text)
+
+
+def _fields(row: "PricedLayer") -> dict[str, Any]:
+    from symrisk.printing.text import plain
+
+    def stored(value: Any) -> Any:
+        expr = getattr(value, "expr", value)
+        return plain(expr) if getattr(expr, "free_symbols", None) else float(value)
+
+    return {name: stored(value) for name, value in row._asdict().items()}

@@ -1,0 +1,217 @@
+"""How much capital to hold: by the share of the loss that it leaves unpaid, or by least cost."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Generic
+
+from sympy import And, Expr, Integral, Lambda, S, Sum, Symbol, ceiling, floor, oo, true
+
+from symrisk.calculus.cases import cases, piecewise
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.inverse import invert
+from symrisk.calculus.pieces import smooth_pieces
+from symrisk.calculus.tidy import tidy
+from symrisk.choquet.shapes import Span
+from symrisk.choquet.surgery.ends import value_at
+from symrisk.engine.derive import derive
+from symrisk.engine.text import as_distortion
+from symrisk.errors import SymriskError
+from symrisk.laws import Uniform
+from symrisk.laws.law import Law
+from symrisk.measures import Mean, TVaR, VaR
+from symrisk.measures.distortion import Distortion
+from symrisk.parameters import level, positive
+from symrisk.pricing.arguments import apart, as_loss
+from symrisk.pricing.ordered import OrderedSample
+from symrisk.pricing.tranches import Value, layer_between
+from symrisk.results.formula import Formula
+from symrisk.results.step import Step
+from symrisk.special import IntegerRoot, Root
+from symrisk.special.numbers import parameters_of, pin, release, substitute
+from symrisk.special.variables import U, X
+from symrisk.syntax.expressions import as_expression
+
+
+@dataclass(frozen=True)
+class Capital(Generic[Value]):
+    """Capital for one loss. Formulas for a law, and floats for a sample."""
+
+    level: Value
+    """The level whose VaR the capital is. By shortfall share, it is P(X ≤ amount)."""
+    amount: Value
+    cost: Value | None = None
+    """The least expected cost, if `costs` were given."""
+
+
+def capital(loss: Any, *, shortfall_share: Any = None, costs: Any = None, distortion: Any = None) -> Capital:
+    """The capital K that meets one of two rules. With a `distortion`, its measure replaces every mean.
+
+    `shortfall_share` = s asks for E(X − K)₊ = s·E X. `costs` = (i, j), the unit costs of surplus and of
+    shortfall, asks for the least i·E(K − X)₊ + j·E(X − K)₊.
+    """
+    if (shortfall_share is None) == (costs is None):
+        raise SymriskError("capital needs one rule; give either shortfall_share=0.01 or costs=(1, 99)")
+    loss = as_loss(loss)
+    rule = _read_costs(costs) if shortfall_share is None else (as_expression(shortfall_share),)
+    taken = [symbol for value in rule for symbol in parameters_of(value)]
+    distortion = Mean() if distortion is None else as_distortion(distortion)
+    if isinstance(loss, Law):
+        distortion = apart(distortion, (*loss.symbols, *taken))
+    elif taken or distortion.symbols:
+        raise SymriskError("capital for a sample needs numbers; give values to the symbols, or fit a law")
+    source = loss if isinstance(loss, Law) else OrderedSample(loss)
+    if shortfall_share is None:
+        return _by_cost(source, distortion, *rule)
+    level.require("shortfall_share", rule[0])
+    if isinstance(source, Law):
+        return _by_share(source, distortion, rule[0])
+    total = source.measured(distortion)
+    if total <= 0:
+        raise _no_share(f"{total:g}")
+    amount = source.retention(distortion, float(rule[0]) * total)
+    return Capital(1 - source.exceedance(amount), amount)
+
+
+def _read_costs(costs: Any) -> tuple[Expr, ...]:
+    if isinstance(costs, str | dict | set) or not hasattr(costs, "__len__") or len(costs) != 2:
+        raise SymriskError(f"costs = {costs!r} is not a pair; give the unit costs of (surplus, shortfall)")
+    surplus, shortfall = map(as_expression, costs)
+    positive.require("the cost of surplus", surplus)
+    positive.require("the cost of shortfall", shortfall)
+    return surplus, shortfall
+
+
+def _by_cost(loss: Law | OrderedSample, distortion: Distortion, surplus: Expr, shortfall: Expr) -> Capital:
+    """The optimum is the VaR at j/(i + j) of the distorted law, and its cost is i·(TVaR − mean) of that law."""
+    odds = Symbol("odds level") if parameters_of(surplus + shortfall) else shortfall / (surplus + shortfall)
+    optimum, beyond = (m(odds) if distortion == Mean() else m(odds).compose(distortion) for m in (VaR, TVaR))
+    chosen = derive(optimum, Uniform(0, 1))
+    if not isinstance(loss, Law):
+        cost = float(surplus) * (loss.measured(beyond) - loss.measured(distortion))
+        return Capital(float(chosen), loss.measured(optimum), cost)
+    whole = derive(distortion, loss)
+    excess = derive(beyond, loss) - whole
+    parts = {
+        "Level": chosen,
+        "Amount": derive(optimum, loss),
+        "Cost": excess.replace(otherwise=oo, expr=oo if excess.finite_if == S.false else excess.expr)
+        * surplus,
+    }
+    domain = And(surplus > 0, shortfall > 0)
+    if odds.free_symbols:
+        parts = {
+            name: part.at(**{odds.name: shortfall / (surplus + shortfall)}) for name, part in parts.items()
+        }
+    return Capital(
+        *(
+            _finished(
+                part,
+                domain,
+                f"{name} of the least-cost capital for {loss!r}",
+                (*loss.symbols, *distortion.symbols),
+            )
+            for name, part in parts.items()
+        )
+    )
+
+
+def _by_share(law: Law, distortion: Distortion, share: Expr) -> Capital[Formula]:
+    total = derive(distortion, law)
+    finite = true if total.finite_if is None else total.finite_if
+    facts = Facts(And(total.domain, finite, level.condition(share)))
+    if facts.empty() or facts.nonpositive(pin(total.expr)):
+        raise _no_share(f"{float(total):g}" if not total.symbols else "infinite or not positive")
+    facts = facts if facts.positive(pin(total.expr)) else facts.given(pin(total.expr) > 0)
+    found = _explicit_level(law, distortion, share, total, facts)
+    if found is None:
+        amount = _amount(law, distortion, pin(share * total.expr), facts)
+        found = law.cdf(amount), amount
+    rule = Step(
+        "solve",
+        "Find the capital whose expected shortfall is the given share of the whole loss.",
+        right=found[1],
+    )
+    formulas = (
+        Formula(
+            expr,
+            release(facts.condition),
+            None if total.finite_if is None else true,
+            steps=(*total.steps, rule),
+        )
+        for expr in found
+    )
+    return Capital(
+        *(
+            _finished(part, true, f"{name} of the capital for {law!r} by shortfall share", total.parameters)
+            for name, part in zip(("Level", "Amount"), formulas, strict=True)
+        )
+    )
+
+
+def _explicit_level(
+    law: Law, distortion: Distortion, share: Expr, total: Formula, facts: Facts
+) -> tuple[Expr, Expr] | None:
+    """The level and the amount, if the loss is smooth from 0 and the share can be solved for its level."""
+    found = cases(law.pieces, facts)
+    if not all(len(c.value) == 1 and isinstance(c.value[0], Span) and c.value[0].low == 0 for c in found):
+        return None
+    symbol = Symbol("capital level")
+    unpaid = layer_between(distortion, law, symbol, S.One)
+    if not unpaid.closed or unpaid.expr.has(Root):
+        return None
+    ratio = substitute(pin(unpaid.expr / total.expr), {symbol: 1 - U})
+
+    def work(facts: Facts) -> tuple[Expr, Expr] | None:
+        tail = _explicit_zero(facts.resolve(pin(share)), ratio, U, S.Zero, S.One, facts, rising=True)
+        span: Any = law.pieces(facts)[0]
+        return None if tail is None else (1 - tail, substitute(span.quantile, {U: tail}))
+
+    solved = cases(work, facts)
+    if any(case.value is None for case in solved):
+        return None
+    level, amount = (release(piecewise([replace(c, value=c.value[i]) for c in solved])) for i in (0, 1))
+    return level, amount
+
+
+def _amount(law: Law, distortion: Distortion, target: Expr, facts: Facts) -> Expr:
+    """The K with ρ((X − K)₊) = target. Below 0, that premium is ρ(X) − K."""
+    symbol = Symbol("capital amount")
+    unpaid = substitute(pin(derive(distortion, law.layer(attachment=symbol)).expr), {symbol: X})
+
+    def work(facts: Facts) -> Expr:
+        explicit = _explicit_zero(facts.resolve(target), unpaid, X, S.Zero, oo, facts, rising=False)
+        return Root(Lambda(X, unpaid - target), 0, oo) if explicit is None else explicit
+
+    return release(piecewise(cases(work, facts)))
+
+
+def _explicit_zero(
+    target: Expr, function: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, rising: bool
+) -> Expr | None:
+    """Where a continuous, monotone function meets the target, if the piece that meets it can be inverted."""
+    if function.has(Integral, Sum, floor, ceiling, IntegerRoot):
+        return None
+    *leading, last = smooth_pieces(function, var, low, high, facts)
+
+    def reaches(piece: Any) -> bool:
+        end = value_at(piece.expr, var, piece.high, -1, facts)
+        return facts.decide(end >= target if rising else end <= target)
+
+    piece = next(filter(reaches, leading), last)
+    inside = facts.between(var, piece.low, piece.high)
+    return invert(tidy(piece.expr, inside), var, target, piece.low, piece.high, facts)
+
+
+def _finished(formula: Formula, domain: Any, title: str, symbols: tuple[Symbol, ...]) -> Formula:
+    domain = Facts().reduce(And(formula.domain, domain))
+    expr = release(tidy(pin(formula.expr), Facts(domain)))
+    return formula.replace(
+        expr=expr, domain=release(domain), title=title, parameters=(*formula.parameters, *symbols)
+    )
+
+
+def _no_share(total: str) -> SymriskError:
+    return SymriskError(
+        f"the whole loss is worth {total}, so a share of it sets no capital; cap the loss, or use costs=(i, j)"
+    )

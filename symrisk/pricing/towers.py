@@ -1,0 +1,223 @@
+"""Layers by amount: a tower of them, and increased-limit factors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symrisk.engine.derive import separated
+from symrisk.engine.text import as_measure
+from symrisk.errors import SymriskError
+from symrisk.laws.law import Law
+from symrisk.measures import Mean
+from symrisk.measures.measure import Measure
+from symrisk.parameters import positive, probability
+from symrisk.parameters.compound import read_list, spell_list
+from symrisk.pricing.arguments import as_loss
+from symrisk.pricing.layer_prices import layer_formulas, layer_numbers, read_layers
+from symrisk.pricing.loading import infinite_loading, loading
+from symrisk.pricing.ordered import OrderedSample
+from symrisk.results.formula import Formula
+from symrisk.samples.sample import as_number
+from symrisk.syntax.expressions import as_expression
+
+PER_CLAIM = "per claim"
+
+
+class PricedLayer(NamedTuple):
+    """One row of a `Tower`: floats, or formulas if a symbol is left."""
+
+    attachment: Any
+    limit: Any
+    """The width of the layer."""
+    expected_loss: Any
+    premium: Any
+    loading: Any
+    """premium − expected_loss."""
+    loss_on_line: Any
+    """expected_loss over limit."""
+    rate_on_line: Any
+    """premium over limit."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tower(Sequence[PricedLayer]):
+    """Priced layers. Index it for a row, or read a column as an array. `total` is the sum of the rows."""
+
+    measure: Measure
+    basis: str
+    """Whether the figures are per claim or per year."""
+    attachment: NDArray[Any]
+    limit: NDArray[Any]
+    expected_loss: NDArray[Any]
+    premium: NDArray[Any]
+    loading: NDArray[Any]
+
+    def __post_init__(self) -> None:
+        for column in (self.attachment, self.limit, self.expected_loss, self.premium, self.loading):
+            column.flags.writeable = False
+
+    @property
+    def loss_on_line(self) -> NDArray[Any]:
+        return np.array([_on_line(*pair) for pair in zip(self.expected_loss, self.limit, strict=True)])
+
+    @property
+    def rate_on_line(self) -> NDArray[Any]:
+        return np.array([_on_line(*pair) for pair in zip(self.premium, self.limit, strict=True)])
+
+    @property
+    def total(self) -> PricedLayer:
+        columns = (self.limit, self.expected_loss, self.premium, self.loading)
+        lowest = self.attachment[0] if self.attachment.dtype == object else self.attachment.min()
+        return _row(lowest, *(column.sum() for column in columns))
+
+    def __len__(self) -> int:
+        return len(self.limit)
+
+    @overload
+    def __getitem__(self, index: int) -> PricedLayer: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[PricedLayer]: ...
+
+    def __getitem__(self, index: int | slice) -> PricedLayer | list[PricedLayer]:
+        if isinstance(index, slice):
+            return [self[place] for place in range(len(self))[index]]
+        columns = (self.attachment, self.limit, self.expected_loss, self.premium, self.loading)
+        return _row(*(column[index] for column in columns))
+
+    def __iter__(self) -> Iterator[PricedLayer]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __repr__(self) -> str:
+        rows = [("layer", *(name.replace("_", " ") for name in PricedLayer._fields[2:]))]
+        rows += [(f"{_cell(row.limit)} xs {_cell(row.attachment)}", *map(_cell, row[2:])) for row in self]
+        rows.append(("total", *map(_cell, self.total[2:])))
+        return f"{self.measure!r}, {self.basis}\n{_aligned(rows)}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class IncreasedLimits:
+    """The premium per claim of a policy at each limit, and its ratio to the premium at the basic limit."""
+
+    measure: Measure
+    basic_limit: float
+    limit: NDArray[np.float64]
+    premium: NDArray[np.float64]
+    factor: NDArray[np.float64]
+    basis: str = PER_CLAIM
+
+    def __repr__(self) -> str:
+        rows = [tuple(map(_cell, row)) for row in zip(self.limit, self.premium, self.factor, strict=True)]
+        heading = f"{self.measure!r}, {self.basis}, basic limit {_cell(self.basic_limit)}"
+        return f"{heading}\n{_aligned([('limit', 'premium', 'factor'), *rows])}"
+
+
+def tower(measure: Any, loss: Any, layers: Any, frequency: Any = None) -> Tower:
+    """Price layers, given as (attachment, limit) pairs that do not overlap. A limit is a width, and may be oo.
+
+    The figures are per claim. With `frequency`, the expected number of claims a year, they are multiplied by
+    it. That is the year's expected loss, but not the measure of the year's total.
+    """
+    measure, loss = as_measure(measure), as_loss(loss)
+    attachments, limits = read_layers(layers)
+    count = None if frequency is None else as_expression(frequency)
+    if count is not None:
+        positive.require("frequency", count)
+    basis = PER_CLAIM if count is None else f"per year, as {_cell(count)} times the figures per claim"
+    symbolic = attachments.dtype == object or measure.symbols or (count is not None and count.free_symbols)
+    if isinstance(loss, Law) and (symbolic or loss.symbols):
+        taken = {
+            symbol for end in (*attachments, *limits, count) for symbol in getattr(end, "free_symbols", ())
+        }
+        measure = separated(measure, (*loss.symbols, *taken))
+        means, premiums = (layer_formulas(m, loss, attachments, limits) for m in (Mean(), measure))
+        loadings = np.array([loading(measure, *pair) for pair in zip(premiums, means, strict=True)])
+        factor = None if count is None else Formula(count, positive.condition(count))
+    elif symbolic:
+        raise SymriskError("a tower on a sample needs numbers; give values to the symbols, or fit a law")
+    else:
+        source = loss if isinstance(loss, Law) else OrderedSample(loss)
+        means, premiums = (layer_numbers(m, source, attachments, limits) for m in (Mean(), measure))
+        both_infinite = np.isinf(means) & (premiums == means)
+        loadings = premiums - np.where(both_infinite, 0, means)
+        if both_infinite.any():
+            loadings[both_infinite] = float(infinite_loading(measure))
+        factor = None if count is None else float(count)
+    columns = (means, premiums, loadings)
+    if factor is not None:
+        columns = tuple(
+            np.array([v * factor for v in c]) if c.dtype == object else c * factor for c in columns
+        )
+    return Tower(measure, basis, attachments, limits, *columns)
+
+
+def layers_at_levels(loss: Any, levels: Any) -> list[tuple[Any, Any]]:
+    """The (attachment, limit) pairs of the layers between the VaRs at these rising levels, for `tower`."""
+    loss, marks = as_loss(loss), read_list("levels", levels)
+    for mark in marks:
+        probability.require("level", mark)
+    if len(marks) < 2 or any((high - low).is_nonpositive for low, high in pairwise(marks)):
+        raise SymriskError(
+            f"levels = {spell_list(marks)} must rise, and be at least two, as in [0.9, 0.99, 1]"
+        )
+    source = loss if isinstance(loss, Law) else OrderedSample(loss)
+    amounts = [source.quantile(mark) for mark in marks]
+    if not getattr(loss, "symbols", ()) and all(mark.is_number for mark in marks):
+        amounts = [float(Formula(amount)) for amount in amounts]
+    return [(low, high - low) for low, high in pairwise(amounts)]
+
+
+def increased_limits(measure: Any, loss: Any, limits: Any, basic_limit: Any = None) -> IncreasedLimits:
+    """A table of increased-limit factors. The basic limit is the least of `limits` unless it is given."""
+    measure, loss = as_measure(measure), as_loss(loss)
+    if isinstance(limits, str) or not hasattr(limits, "__iter__"):
+        raise SymriskError(f"limits = {limits!r} is not a list; write the policy limits in square brackets")
+    widths = read_layers([(0, limit) for limit in limits], disjoint=False)[1]
+    if widths.dtype == object or measure.symbols or (isinstance(loss, Law) and loss.symbols):
+        raise SymriskError(
+            "a table of factors needs numbers; for a formula, divide two derived layer premiums"
+        )
+    basic = widths.min() if basic_limit is None else as_number(basic_limit, "basic_limit")
+    positive.require("basic_limit", as_expression(basic))
+    source = loss if isinstance(loss, Law) else OrderedSample(loss)
+    *premiums, base = layer_numbers(measure, source, np.zeros(len(widths) + 1), np.append(widths, basic))
+    if not base > 0:
+        raise SymriskError(
+            f"the premium at the basic limit {basic:g} is {base:g}; choose a higher basic limit"
+        )
+    return IncreasedLimits(measure, float(basic), widths, np.array(premiums), np.array(premiums) / base)
+
+
+def _row(*values: Any) -> PricedLayer:
+    attachment, limit, mean, premium, risk = (float(v) if isinstance(v, float) else v for v in values)
+    return PricedLayer(
+        attachment, limit, mean, premium, risk, _on_line(mean, limit), _on_line(premium, limit)
+    )
+
+
+def _on_line(amount: Any, limit: Any) -> Any:
+    # A rate on a line that grows without end tends to 0, even if the amount is infinite.
+    if limit == np.inf:
+        return Formula(as_expression(0), amount.domain) if isinstance(amount, Formula) else 0.0
+    return amount / limit
+
+
+def _cell(value: Any) -> str:
+    from symrisk.printing.text import plain
+
+    value = value.expr if isinstance(value, Formula) else value
+    if getattr(value, "free_symbols", None):
+        return plain(value)
+    number = float(value)
+    return f"{number:,.0f}" if 1e5 <= abs(number) < 1e15 else f"{number:,.6g}"
+
+
+def _aligned(rows: list[tuple[str, ...]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)

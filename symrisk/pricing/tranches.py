@@ -1,0 +1,168 @@
+"""Layers by level: the part of a loss between two of its VaRs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from sympy import And, Expr, Or, Piecewise, S, oo
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.cases import cases, piecewise
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.tidy import tidy
+from symrisk.choquet.derivation import distorted
+from symrisk.choquet.shapes import Atom, Span
+from symrisk.engine.derive import derive
+from symrisk.engine.text import as_distortion
+from symrisk.errors import SymriskError
+from symrisk.laws.law import Law
+from symrisk.measures import Mean, VaR
+from symrisk.measures.distortion import Distortion
+from symrisk.parameters import Parameter, Parametrised, Range
+from symrisk.pricing.arguments import apart, as_loss
+from symrisk.pricing.loading import loading
+from symrisk.pricing.ordered import OrderedSample
+from symrisk.results.formula import Formula
+from symrisk.special.numbers import pin, release, substitute
+from symrisk.special.variables import U
+
+Value = TypeVar("Value", Formula, float)
+
+
+@dataclass(frozen=True)
+class Tranche(Generic[Value]):
+    """The layer from VaR(alpha) to VaR(beta), per loss. Formulas for a law, and floats for a sample."""
+
+    attachment: Value
+    exhaustion: Value
+    default_probability: Value
+    """P(X > attachment). It is 1 − alpha unless an atom covers the level."""
+    expected_loss: Value
+    premium: Value
+    loading: Value
+    """premium − expected_loss: the tranche's risk."""
+    proportional_expected_loss: Value
+    """expected_loss over the width of the tranche."""
+    rate_on_line: Value
+    """premium over the width of the tranche."""
+    risk_ratio: Value
+    """loading over expected_loss."""
+
+
+class _Levels(Parametrised):
+    alpha = Parameter(Range(0, 1, closed_for_numbers="low"))
+    beta = Parameter(Range(0, 1, closed_for_numbers="high"))
+
+    def constraints(self) -> dict[str, Boolean]:
+        return {"alpha < beta": self.alpha < self.beta}
+
+
+_Levels.__name__ = "A tranche"
+
+
+def tranche(distortion: Any, loss: Any, alpha: Any = None, beta: Any = None) -> Tranche:
+    """Price the layer between the VaRs at two levels, 0 ≤ alpha < beta ≤ 1. Omitted levels are symbols."""
+    distortion, loss, levels = as_distortion(distortion), as_loss(loss), _Levels(alpha, beta)
+    if not isinstance(loss, Law):
+        if levels.symbols:
+            raise SymriskError("a tranche of a sample needs numbers for alpha and beta; give both")
+        return _of_sample(distortion, OrderedSample(loss), levels.alpha, levels.beta)
+    levels = apart(levels, loss.symbols)
+    distortion = apart(distortion, (*loss.symbols, *levels.symbols))
+    alpha, beta = levels.alpha, levels.beta
+    low, high = value_at_risk(loss, alpha), value_at_risk(loss, beta)
+    if low.expr == -oo:
+        raise SymriskError(f"{loss!r} has no least loss, so a tranche cannot start at level 0; raise alpha")
+    mean = layer_between(Mean(), loss, alpha, beta)
+    premium = layer_between(distortion, loss, alpha, beta)
+    risk = loading(distortion, premium, mean)
+    width = high - low
+    parts = {
+        "attachment": low,
+        "exhaustion": high,
+        "default_probability": Formula(_exceedance(loss, alpha), And(loss.domain, levels.domain)),
+        "expected_loss": mean,
+        "premium": premium,
+        "loading": risk,
+        "proportional_expected_loss": mean / width,
+        "rate_on_line": premium / width,
+        "risk_ratio": risk / mean,
+    }
+    if high.expr == oo:
+        # A rate on a line that grows without end tends to g(S(∞)) = 0, whatever the premium does.
+        parts["proportional_expected_loss"] = parts["rate_on_line"] = Formula(S.Zero, premium.domain)
+    symbols = (*levels.symbols, *distortion.symbols, *loss.symbols)
+    subject = f"the tranche of {loss!r} from level {alpha} to {beta}, under {distortion!r}"
+    return Tranche(
+        **{
+            name: part.replace(
+                title=f"{name.replace('_', ' ').capitalize()} of {subject}", parameters=symbols
+            )
+            for name, part in parts.items()
+        }
+    )
+
+
+def value_at_risk(law: Law, level: Expr) -> Formula:
+    """The lower quantile as a formula, with the ends of the support at levels 0 and 1."""
+    if level not in (0, 1):
+        return derive(VaR(level), law)
+    end = law.quantile(level)
+    if not end.has(oo, -oo) or not isinstance(end, Piecewise):
+        return Formula(end, law.domain)
+    infinity = oo if level == 1 else -oo
+    facts = Facts(law.domain)
+    found = [case for case in cases(lambda facts: facts.resolve(end), facts) if case.value != infinity]
+    finite_if = facts.reduce(Or(*(case.condition for case in found)))
+    return Formula(piecewise(found), law.domain, finite_if, infinity)
+
+
+def layer_between(distortion: Distortion, law: Law, alpha: Expr, beta: Expr) -> Formula:
+    """∫ g(S(x)) dx from V(alpha) to V(beta), exact across gaps and atoms.
+
+    Those amounts are the ones with 1 − beta < S(x) ≤ 1 − alpha. So this is the integral of the quantile
+    against g, cut off outside that band, less g(1 − alpha)·V(alpha).
+    """
+    g, top, bottom = distortion.expression, pin(1 - alpha), pin(1 - beta)
+    height = substitute(g, {U: top}) if top != 1 else S.One
+    band = Piecewise(
+        (0, bottom >= U if bottom else False), (g, top >= U if top != 1 else True), (height, True)
+    )
+    domain = And(distortion.domain, _Levels(alpha, beta).domain)
+    price = distorted(band, law, domain) - Formula(release(height), domain) * value_at_risk(law, alpha)
+    facts = Facts(price.domain).given(S.true if price.finite_if is None else price.finite_if)
+    return price.replace(expr=release(tidy(pin(price.expr), facts)))
+
+
+def _exceedance(law: Law, level: Expr) -> Expr:
+    tail = pin(1 - level)
+
+    def work(facts: Facts) -> Expr:
+        *lower, last = law.pieces(facts)
+        piece: Any = next((piece for piece in lower if facts.decide(piece.bottom <= tail)), last)
+        if isinstance(piece, Span | Atom):
+            return tail if isinstance(piece, Span) else piece.bottom
+        return piece.survival_at(piece.low if level == 0 else piece.amount(tail, True, facts), facts)
+
+    return release(piecewise(cases(work, Facts(law.domain).given(level >= 0, level < 1))))
+
+
+def _of_sample(distortion: Distortion, sample: OrderedSample, alpha: Expr, beta: Expr) -> Tranche[float]:
+    low, high = sample.quantile(alpha), sample.quantile(beta)
+    if low == high:
+        raise SymriskError(f"both levels fall on the loss {low:g}, so the tranche is empty; move them apart")
+    mean, premium = (
+        float(sample.layers(measure, [low], [high - low])[0]) for measure in (Mean(), distortion)
+    )
+    return Tranche(
+        attachment=low,
+        exhaustion=high,
+        default_probability=sample.exceedance(low),
+        expected_loss=mean,
+        premium=premium,
+        loading=premium - mean,
+        proportional_expected_loss=mean / (high - low),
+        rate_on_line=premium / (high - low),
+        risk_ratio=premium / mean - 1,
+    )
