@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -20,6 +21,8 @@ from symrisk.results.verdict import Verdict
 from symrisk.syntax.expressions import parse_expression, parse_where
 from symrisk.syntax.tree import parse_list
 
+# Neighbouring records share derivations, so a process takes several at a time.
+_BATCH = 8
 _HOLDS = ("proved", "supported")
 _WEAKEST_FIRST = ("refuted", "conditional", "undecided", "supported", "proved")
 
@@ -44,22 +47,35 @@ class ClaimResult:
         return "invalid" if self.verdict is None else self.verdict.status
 
 
-def verify_files(*paths: str | os.PathLike[str], only: str | None = None) -> list[ClaimResult]:
+def verify_files(*paths: str | os.PathLike[str], only: str | None = None, jobs: int = 1) -> list[ClaimResult]:
     """Run the claims in these TOML files, and in the TOML files under these folders.
 
     `only` keeps the records whose id matches a pattern such as `"glue.*"`. A malformed record gives a
-    result with the status "invalid", and the others still run.
+    result with the status "invalid", and the others still run. `jobs` is the number of processes.
     """
-    return list(results(paths, only))
+    return list(results(paths, only, jobs))
 
 
-def results(paths: Iterable[str | os.PathLike[str]], only: str | None = None) -> Iterator[ClaimResult]:
+def results(
+    paths: Iterable[str | os.PathLike[str]], only: str | None = None, jobs: int = 1
+) -> Iterator[ClaimResult]:
+    if isinstance(jobs, bool) or not isinstance(jobs, int) or jobs < 1:
+        raise SymriskError(f"jobs = {jobs!r} is not a number of processes; give 1 or more")
     records = [record for record in read_records(paths) if _is_chosen(record, only)]
     if not records:
         raise SymriskError(
             f"no record has an id like {only!r}; try a pattern with *" if only else "no file was given"
         )
-    return map(run, records)
+    workers = min(jobs, len(records) // _BATCH)
+    return _in_processes(records, workers) if workers > 1 else map(run, records)
+
+
+def _in_processes(records: Sequence[Record | Malformed], workers: int) -> Iterator[ClaimResult]:
+    pool = ProcessPoolExecutor(workers)
+    try:
+        yield from pool.map(run, records, chunksize=_BATCH)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _is_chosen(record: Record | Malformed, only: str | None) -> bool:

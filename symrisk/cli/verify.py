@@ -52,6 +52,9 @@ def command(
     only: Annotated[
         str | None, typer.Option(metavar="PATTERN", help="Run only the records with such an id.")
     ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Processes for files. By default, one a core.")
+    ] = None,
     output: Format = TextOrJson.text,
 ) -> None:
     """Prove or refute a claim, or run files of claims.
@@ -71,7 +74,7 @@ def command(
             raise SymriskError(
                 "--law, --where, --let and --rounded are for one claim; in a file, put them in the record"
             )
-        raise typer.Exit(_run_files(claims, only, output))
+        raise typer.Exit(_run_files(claims, only, jobs or _cores(), output))
     if len(claims) > 1:
         raise SymriskError("give one claim, in quotes, or else only files and folders")
     if only:
@@ -87,15 +90,19 @@ def command(
     raise typer.Exit(_EXIT[verdict.status])
 
 
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _is_path(text: str) -> bool:
     return os.path.exists(text) or text.endswith((".toml", "/")) or not set(text) & set("=<>≤≥(")
 
 
-def _run_files(paths: Sequence[str], only: str | None, output: TextOrJson) -> int:
+def _run_files(paths: Sequence[str], only: str | None, jobs: int, output: TextOrJson) -> int:
     from symrisk.claims.runner import results
 
     found = []
-    for result in results(paths, only):
+    for result in results(paths, only, jobs):
         found.append(result)
         if result.verdict is None:
             print(f"error: {result.problem}", file=sys.stderr)

@@ -54,7 +54,7 @@ DISTORTIONS = {
     "Beta": ("betainc_regularized(r, m, 0, u)", "(r > 0) & (m > 0)", "r", "m"),
     "Wang": ("Phi(Phiinv(u) + lam)", "True", "1", "1"),
     "TVaR": ("Min(1, u/w)", "(w > 0) & (w < 1)", "1", None),
-    "GlueVaR": ("Piecewise((h*u/w, u < w), (1, True))", "(w > 0) & (w < 1) & (h >= 0) & (h <= 1)", None, None),
+    "GlueVaR": ("Piecewise((h*u/w, u < w), (1, True))", "And(w > 0, w < 1, h >= 0, h <= 1)", None, None),
     "RVaR": ("Max(0, Min(1, 4*u - 1))", "True", None, None),
     "MinMaxVaR": ("1 - (1 - u**(1/(1 + m)))**(1 + m)", "m > 0", "1/(1 + m)", "1 + m"),
     "Odds": ("u/(u + m*(1 - u))", "m > 0", "1", "1"),
@@ -62,12 +62,12 @@ DISTORTIONS = {
 }  # fmt: skip
 # The extreme-value index of each heavy tail.
 UPPER = {
-    "StudentT": "1/nu", "GPD": "xi", "GEV": "xi", "ParetoI": "1/shape", "Lomax": "1/shape", "Frechet": "1/shape",
-    "InverseGamma": "1/shape", "LogLogistic": "1/shape", "BurrXII": "1/(a*c)", "Dagum": "1/c", "GB2": "1/(b*c)",
+    "StudentT": "1/nu", "GPD": "xi", "GEV": "xi", "ParetoI": "1/shape", "Lomax": "1/shape",
+    "Frechet": "1/shape", "InverseGamma": "1/shape", "LogLogistic": "1/shape", "BurrXII": "1/(a*c)",
+    "Dagum": "1/c", "GB2": "1/(b*c)", "Davies": "b",
 }  # fmt: skip
 LOWER = {"StudentT": "1/nu"}
 LAWS = load("catalogue")["laws"] | load("typed_laws")["laws"]
-UPPER |= {"Davies": "b"}
 
 
 def expected_region(index, order, distortion, upper):
@@ -195,9 +195,7 @@ def test_splits_that_do_not_matter_leave_no_trace():
     assert integrable((u**-xi - 1) / xi, u, 0, 1, Facts(sympy.Ne(xi, 0))) == (xi < 1)
 
 
-@pytest.mark.parametrize(
-    "f", ["sin(x)/x", "sin(x)**2/x", "zeta(x) - 1", "1/(1 - 1/x) - x/(x - 1) + 1/x**50 - 1/log(x)/x**49*0"]
-)
+@pytest.mark.parametrize("f", ["sin(x)/x", "sin(x)**2/x", "zeta(x) - 1", "1/(1 - 1/x) - x/(x - 1) + 1/x**50"])
 def test_never_guesses(f):
     truth = S.false if f == "sin(x)**2/x" else S.true
     assert integrable(read(f), x, oo, -1, Facts()) in (None, truth)

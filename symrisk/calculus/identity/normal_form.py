@@ -127,9 +127,9 @@ class NormalForm:
             return hypergeometric(
                 self, list(map(self, expr.ap)), list(map(self, expr.bq)), self(expr.argument)
             )
-        if isinstance(expr, sympy.Function) and not expr.has(*BRANCHING) and not expr.atoms(sympy.Tuple):
-            if all(isinstance(argument, Expr) and not argument.is_infinite for argument in expr.args):
-                return self.kernel(expr.func, *map(self, expr.args))
+        is_plain_call = isinstance(expr, sympy.Function) and not expr.has(*BRANCHING, sympy.Tuple)
+        if is_plain_call and all(isinstance(arg, Expr) and not arg.is_infinite for arg in expr.args):
+            return self.kernel(expr.func, *map(self, expr.args))
         return self._atom(expr)
 
     def _atom(self, expr: Expr) -> Fraction:

@@ -13,7 +13,7 @@ from sympy.logic.boolalg import Boolean
 from symrisk.calculus.facts import Facts
 from symrisk.engine.text import as_law
 from symrisk.engine.verification import rounding
-from symrisk.engine.verification.abbreviations import check_names, written_out
+from symrisk.engine.verification.abbreviations import check_names, tree_of, written_out
 from symrisk.engine.verification.comparison import Comparison
 from symrisk.engine.verification.every_law import LOW, TwoPointReader, on_examples, on_two_points
 from symrisk.engine.verification.hints import repair_hints, symbol_hints
@@ -26,7 +26,7 @@ from symrisk.results.formula import Formula
 from symrisk.results.verdict import Verdict
 from symrisk.special import pin
 from symrisk.syntax.expressions import parse_expression, parse_where, split_claim
-from symrisk.syntax.tree import Node, parse_tree
+from symrisk.syntax.tree import Node
 
 FLOAT_TOLERANCE = Rational(1, 10**9)
 """The relative tolerance for a value computed in floating point, unless the claim states one."""
@@ -49,7 +49,7 @@ class Setting:
     def verdict(self, statement: str) -> Verdict:
         """The verdict on two sides joined by a relation, or on one call of a word that states a property."""
         check_names(self.let)
-        node = parse_tree(written_out(statement, self.let))
+        node = tree_of(statement, self.let)
         if node.kind == "call" and node.name in self.words:
             return self._property(node)
         if node.kind == "call" and (hint := did_you_mean(node.name, self.words)):
@@ -85,7 +85,7 @@ class Setting:
     def means_the_same(self, statement: str, found: Boolean, condition: str) -> bool:
         """Whether no valid values of the statement's symbols tell a verdict's condition from one in text."""
         reader = self._reader(Reader if self.law is not None else TwoPointReader)
-        node = parse_tree(self._full(statement))
+        node = tree_of(statement, self.let)
         if node.kind == "call":
             reader.arguments(node)
         else:
@@ -124,7 +124,7 @@ class Setting:
         return written_out(value, self.let) if isinstance(value, str) and self.let else value
 
     def _tree(self, side: Operand, reader: Reader) -> Node | None:
-        return reader.prepared(parse_tree(self._full(side))) if isinstance(side, str) else None
+        return reader.prepared(tree_of(side, self.let)) if isinstance(side, str) else None
 
     def _comparison(
         self, reader: Reader, relation: str, operands: tuple[Operand, Operand], trees: list[Node | None]

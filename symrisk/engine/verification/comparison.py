@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import mpmath
 from sympy import And, Eq, Expr, Ge, Mul, Or, Pow, S, Symbol, false, true
@@ -20,6 +21,7 @@ from symrisk.engine.verification.sides import MEANINGLESS, Side
 from symrisk.engine.verification.witnesses import WITHOUT_ENCLOSURE, Point, Trial, number, simplified
 from symrisk.errors import SymriskError
 from symrisk.printing.text import pretty
+from symrisk.results.formula import Formula
 from symrisk.results.verdict import Status, Verdict
 from symrisk.special import pin, release
 
@@ -47,12 +49,19 @@ class Comparison:
         return list(dict.fromkeys(named))
 
     @property
+    def parts(self) -> list[Formula]:
+        return [*self.left.parts.values(), *self.right.parts.values()]
+
+    @cached_property
+    def domain(self) -> Facts:
+        return Facts(pin(And(*(part.domain for part in self.parts))))
+
+    @property
     def facts(self) -> Facts:
-        domains = (part.domain for side in (self.left, self.right) for part in side.parts.values())
-        return Facts(pin(And(self.where, *domains)))
+        return self.domain.given(pin(self.where))
 
     def trial(self, facts: Facts) -> Trial:
-        left, right = self.left.value(facts), self.right.value(facts)
+        left, right = self.left.value(facts, self.domain), self.right.value(facts, self.domain)
         for base in sorted(_squared(left - right), key=str):
             if not facts.nonpositive(base):
                 facts.decide(Ge(base, 0))
@@ -75,8 +84,9 @@ class Comparison:
 
     def _examined(self, case: Case[Trial]) -> Finding:
         def follows() -> bool:
-            parts = (part for side in (self.left, self.right) for part in side.parts.values())
-            is_finite = all(part.finite_if is None or case.facts.holds(pin(part.finite_if)) for part in parts)
+            is_finite = all(
+                part.finite_if is None or case.facts.holds(pin(part.finite_if)) for part in self.parts
+            )
             return is_finite and self.holds_if_finite()
 
         return examine(case.value, case.facts, self.symbols, follows)
@@ -89,7 +99,7 @@ class Comparison:
                 finding = self._examined(case)
                 if finding.outcome is Outcome.FAILS:
                     return _failure("refuted", None, replace(case, value=finding), "")
-        reason = f"It splits into more than {MAX_CASES} cases, and no point tried refutes it; narrow it with where."
+        reason = f"It has over {MAX_CASES} cases, and no point tried refutes it; narrow it with where."
         return Verdict("undecided", explanation=reason)
 
     def _without_failures(self, found: Sequence[Case[Finding]]) -> Verdict:
@@ -117,13 +127,13 @@ class Comparison:
     def _doubt(self, found: Sequence[Case[Finding]]) -> str:
         """Why the cases that did not fail fall short of a proof, or ""."""
         findings = [case.value for case in found if case.value.outcome is not Outcome.FAILS]
-        parts = [part for side in (self.left, self.right) for part in side.parts.values()]
         if numeric := [finding for finding in findings if finding.outcome is Outcome.AGREES]:
             points, digits = sum(f.agreed for f in numeric), min(f.trial.digits for f in numeric)
-            return f"No proof was found; it held at {points} point{'s' * (points > 1)}, computed to {digits} digits."
+            places = f"{points} point{'s' * (points > 1)}"
+            return f"No proof was found; it held at {places}, computed to {digits} digits."
         if any(finding.outcome is Outcome.UNSEEN for finding in findings):
             return "It is proved but for special values, of which no example was found."
-        if any(part.finite_if is None for part in parts):
+        if any(part.finite_if is None for part in self.parts):
             return "The sides agree exactly, but it is not proved that they are finite."
         return self.inexact
 
@@ -169,9 +179,9 @@ def _coincidences(case: Case[Finding]) -> Iterator[Boolean]:
     factors = [factor.as_base_exp()[0] for factor in Mul.make_args(factored_form(difference, case.facts))]
     for gap in sorted({*edges, *(f for f in factors if f.is_polynomial())}, key=str):
         edge = case.facts.given(Eq(gap, 0))
-        if not case.facts.nonzero(gap) and not edge.empty():
-            if gap in factors or is_identically_zero(difference, edge):
-                yield And(case.condition, Eq(gap, 0))
+        exists = not case.facts.nonzero(gap) and not edge.empty()
+        if exists and (gap in factors or is_identically_zero(difference, edge)):
+            yield And(case.condition, Eq(gap, 0))
 
 
 def _failure(status: Status, condition: Boolean | None, case: Case[Finding], remark: str) -> Verdict:

@@ -66,7 +66,7 @@ def on_two_points(comparison: Comparison) -> Verdict | None:
             return verdict
     verdict = comparison.verdict()
     if verdict.status in ("proved", "supported", "undecided"):
-        reason = f"{verdict.explanation} So it is on laws with two values, and hence wherever the terms are finite."
+        reason = f"{verdict.explanation} This holds on laws with two values, so on any with finite terms."
         return (
             (verdict if verdict.status == "undecided" else replace(verdict, explanation=reason))
             if is_linear

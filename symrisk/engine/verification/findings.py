@@ -54,7 +54,7 @@ class Finding:
 
 
 def examine(trial: Trial, facts: Facts, symbols: Sequence[Symbol], follows: Callable[[], bool]) -> Finding:
-    """Try the cheap proofs, then points, then the dear proofs. `follows` asks for one from a general theorem."""
+    """Try cheap proofs, then points, then dear proofs. `follows` asks for one from a general theorem."""
     count, outlying = _POINTS[trial.is_costly]
     points = generic_points(facts, symbols, count)
     finding = Finding(Outcome.PROVED, trial, points[0] if points else None)

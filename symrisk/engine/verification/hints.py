@@ -16,12 +16,13 @@ _MAX_VARIANTS = 160
 _MAX_CONFIRMATIONS = 3
 _DIGITS = 12
 
+# Names on one side, names on the other, and what the two conventions are.
 _CONVENTIONS = (
-    ({"xi"}, {"k"}, "k is −xi in the convention of Hosking and Wallis: declare the law with the same one, k= or xi="),
-    ({"h1", "h2"}, {"w1", "w2"}, "one side has GlueVaR's heights and the other its weights: declare it with h1=, h2= or w1=, w2="),
-    ({"scale"}, {"rate", "lambda", "lam"}, "a rate is 1/scale: declare the law with the same one, rate= or scale="),
-    ({"alpha"}, {"tail", "p", "q"}, "give the measure the claim's own name for the level, as in TVaR(q) or TVaR(tail=p)"),
-)  # fmt: skip
+    ({"xi"}, {"k"}, "k is −xi; declare the law with the claim's one, k= or xi="),
+    ({"h1", "h2"}, {"w1", "w2"}, "weights for heights; declare GlueVaR with the claim's, h1, h2 or w1, w2"),
+    ({"scale"}, {"rate", "lambda"}, "a rate is 1/scale; declare the law with the claim's, rate= or scale="),
+    ({"alpha"}, {"tail", "p", "q"}, "another name for the level; write TVaR(q), or TVaR(tail=p) for 1 − p"),
+)
 
 
 def symbol_hints(comparison: Comparison) -> list[str]:
@@ -53,7 +54,7 @@ def symbol_hints(comparison: Comparison) -> list[str]:
             hints.append(f"The claim may assume {name}={value}: give that to the law.")
     if len(hints) == 1 and missing and foreign:
         hints.append(
-            f"If they are the same parameters, name them in the law or the measure, as in {missing[0]}={foreign[0]}."
+            f"If they are the same, name them so in the law or the measure: {missing[0]}={foreign[0]}."
         )
     return hints
 
@@ -68,8 +69,7 @@ def repair_hints(
 ) -> list[str]:
     """The first single change to a typed side that makes the claim hold."""
     facts = comparison.facts
-    parts = (part for whole in (comparison.left, comparison.right) for part in whole.parts.values())
-    finite = facts.given(*(part.finite_if for part in parts if part.finite_if is not None))
+    finite = facts.given(*(part.finite_if for part in comparison.parts if part.finite_if is not None))
     points = generic_points(finite, comparison.symbols, 1, seed=1)
     confirmations = 0
     for place, tree in zip(("right", "left"), reversed(trees), strict=True):

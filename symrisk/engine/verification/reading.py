@@ -5,7 +5,6 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 from sympy import And, Dummy, Expr, Integral, Symbol, true
@@ -13,10 +12,9 @@ from sympy.logic.boolalg import Boolean
 
 from symrisk.choquet.derivation import definite
 from symrisk.engine.catalogues import LAW_NAMES, MEASURE_NAMES
-from symrisk.engine.derive import derive, separated
 from symrisk.engine.reading import read
 from symrisk.engine.verification.sides import Side
-from symrisk.engine.verification.words import Words
+from symrisk.engine.verification.words import Words, value_on
 from symrisk.errors import SymriskError, did_you_mean
 from symrisk.laws.law import Law
 from symrisk.measures.distortion import require_distortion
@@ -32,10 +30,6 @@ from symrisk.syntax.tree import Node
 
 class NeedsLaw(Exception):
     """The claim speaks of a law, and was given none."""
-
-
-# A ledger asks for the same formula in a claim, in its printed form and in its neighbours.
-_derived = lru_cache(maxsize=64)(derive)
 
 
 class Reader:
@@ -61,7 +55,7 @@ class Reader:
     def measured(self, measure: Measure) -> Formula:
         if self.law is None:
             raise NeedsLaw
-        return _derived(separated(measure, self.law.symbols), self.law)
+        return value_on(measure, self.law)
 
     def side(self, prepared: Node) -> Side:
         written = evaluate(prepared, self.names)
@@ -140,8 +134,11 @@ class Reader:
 
     def _check_known(self, node: Node) -> None:
         if node.kind == "call" and not _is_function(node.name):
-            if hint := did_you_mean(node.name, [*MEASURE_NAMES.classes, *self.words, *NUMERIC_FUNCTIONS]):
-                raise SymriskError(f"{quoted(node.name)} is not a known measure or function{hint}")
+            hint = did_you_mean(node.name, [*MEASURE_NAMES.classes, *self.words, *NUMERIC_FUNCTIONS])
+            if LAW_NAMES.knows(node.name):
+                hint = f"; for a measure of that law, write derive(Mean(), {node.name}(…))"
+            advice = hint or f"; for a product, write {node.name}*(…)"
+            raise SymriskError(f"{quoted(node.name)} is not a known measure or function{advice}")
         if node.kind == "name" and node.name in MEASURE_NAMES.classes and node.name not in self.names:
             raise SymriskError(f"{node.name} needs brackets to stand for its value; write {node.name}()")
 
@@ -149,7 +146,7 @@ class Reader:
         return self._completed(read(self._with_words(node), MEASURE_NAMES, self.names))
 
     def _with_words(self, node: Node) -> Node:
-        """Inside a law or a measure, a word stands for its finite value, and the claim keeps to where it has one."""
+        """Inside a law or a measure a word stands for its value, and the claim keeps to where that is finite."""
         if not self._is_word(node):
             return self._mapped(node, self._with_words)
         value = self.called(node)

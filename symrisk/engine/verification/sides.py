@@ -11,6 +11,7 @@ from sympy import Expr, Ge, Gt, Ne, Piecewise, S, Symbol, factor_terms, floor
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
+from symrisk.calculus.tails import limit
 from symrisk.results.formula import Formula
 from symrisk.special import Phiinv, betainv, gammainv, parameters_of, pin, substitute, tinv
 
@@ -56,18 +57,24 @@ class Side:
     def _filled(self, values: Mapping[Symbol, Expr]) -> Expr:
         return substitute(self.written, values)
 
-    def value(self, facts: Facts) -> Expr:
-        """The pinned value with no branches, or ±∞, nan or `MEANINGLESS`. It may raise `Fork`."""
+    def value(self, facts: Facts, domain: Facts) -> Expr:
+        """The pinned value with no branches, or ±∞, nan or `MEANINGLESS`. It may raise `Fork`.
+
+        On a closed edge of the `domain`, such as TVaR's α = 0, a form like α·log α is read as its limit.
+        """
         finite = {
             slot: _branch(part.expr, facts)
             for slot, part in self.parts.items()
             if part.finite_if is None or facts.decide(pin(part.finite_if))
         }
         infinite = self.parts.keys() - finite.keys()
-        if not _is_defined(pin(self.written), finite, infinite, facts):
-            return MEANINGLESS
+        is_defined = _is_defined(pin(self.written), finite, infinite, facts)
         if not infinite:
-            return _branch(self._filled(finite), facts)
+            value = _branch(self._filled(finite), facts) if is_defined else MEANINGLESS
+            is_lost = value is MEANINGLESS or (value.has(S.NaN) and not self.written.has(S.NaN))
+            return _at_edge(pin(self.expr), facts, domain) if is_lost else value
+        if not is_defined:
+            return MEANINGLESS
         whole = self.formula
         is_finite = whole.finite_if is None or facts.decide(pin(whole.finite_if))
         return _branch(whole.expr if is_finite else whole.otherwise, facts)
@@ -76,6 +83,17 @@ class Side:
 def _branch(expr: Expr, facts: Facts) -> Expr:
     resolved = facts.resolve(pin(expr))
     return MEANINGLESS if resolved.has(S.ComplexInfinity) else resolved
+
+
+def _at_edge(expr: Expr, facts: Facts, domain: Facts) -> Expr:
+    for symbol, edge in facts.equalities.items():
+        side = domain.nonnegative(symbol - edge) - domain.nonpositive(symbol - edge)
+        if side and expr.has(symbol):
+            others = Facts(substitute(facts.condition, {symbol: edge}))
+            found = limit(expr, symbol, edge, side, others)
+            if found is not None:
+                return _branch(found, facts)
+    return MEANINGLESS
 
 
 def _is_defined(expr: Expr, values: Mapping[Symbol, Expr], skipped: set[Symbol], facts: Facts) -> bool:

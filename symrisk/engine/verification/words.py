@@ -6,6 +6,7 @@ named `law` or `where` that the call leaves out receives the claim's own.
 """
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from sympy import Expr, Symbol
@@ -29,7 +30,9 @@ def quotient_area(distortion: Distortion) -> Formula:
     return distortion.quotient_area()
 
 
-def value(measure: Measure, law: Law) -> Formula:
+# A ledger asks for the same formula in a claim, in its printed form and in its neighbours.
+@lru_cache(maxsize=64)
+def value_on(measure: Measure, law: Law) -> Formula:
     """The measure's value on a law of its own."""
     return derive(measure, law)
 
@@ -52,7 +55,7 @@ def _of_probability(expr: Expr, distortion: Distortion, lower_bound: Any, u: Exp
 CORE_WORDS: Words = {
     "area": area,
     "quotient_area": quotient_area,
-    "derive": value,
+    "derive": value_on,
     "distorted": distorted,
     "quotient": quotient,
 }
