@@ -82,7 +82,7 @@ class _Derivative:
             return self._limit(expr)
         if isinstance(expr, Opaque):
             raise SymriskError(
-                f"{expr.name} is known only numerically, so it has no derivative to give; type the law's formula instead"
+                f"{expr.name} is known only numerically; type the law's formula to get derivatives"
             )
         return self._function(expr)
 

@@ -22,7 +22,7 @@ from symrisk.special.numbers import parameters_of, pin, release, substitute
 
 _HALF_GRID = (0.3, 0.7, 1.2, 1.9, 2.8, 4.0, 6.0, 9.0)
 _GRID = (*(-t for t in reversed(_HALF_GRID)), 0.04, *_HALF_GRID)
-_DIGITS = 12
+_DIGITS = 10
 _SAMPLE_POINTS = 3
 _TURN_STEPS = 45
 
@@ -100,7 +100,7 @@ def _profile(course: Course, symbol: Symbol, values: Mapping[Symbol, Rational]) 
     )
     moving = course.expr.as_independent(symbol, as_Add=True)[1]
     profile = []
-    for t in _GRID:
+    for t in _GRID[2:-2:2] if moving.has(Integral, Sum) else _GRID:
         point = _placed(t, low, high)
         with suppress(NotConverged):
             profile.append((point, evaluate(moving, {**values, symbol: point}, _DIGITS)))

@@ -6,7 +6,25 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import mpmath
-from sympy import And, Dummy, Eq, Expr, Lambda, Ne, Or, Piecewise, S, Symbol, false, floor, oo, true
+from sympy import (
+    And,
+    Dummy,
+    Eq,
+    Expr,
+    Integral,
+    Lambda,
+    Mul,
+    Ne,
+    Or,
+    Piecewise,
+    S,
+    Sum,
+    Symbol,
+    false,
+    floor,
+    oo,
+    true,
+)
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
@@ -26,10 +44,15 @@ from symrisk.special import Root
 from symrisk.special.numbers import parameters_of, pin, release, substitute
 
 _MOST_CASES = 12
+_OPAQUE = (Integral, Sum, Lambda)
 
 
 class NoSolution(SymriskError):
     """The formula never meets the target."""
+
+
+class StaysAtTarget(SymriskError):
+    """The formula meets the target on a whole range."""
 
 
 @dataclass(frozen=True)
@@ -73,16 +96,17 @@ def solve(formula: Formula, symbol: Symbol, target: Formula, direction: int | No
     solvable = facts.reduce(
         Or(*(And(case.condition, Or(*(s.exists_if for s in case.value))) for case in found))
     )
+    aim = target.title or pretty(target.expr)
     sampled = any(not solution.course.proved for case in found for solution in case.value)
     text = f"Solve for {symbol}." + (
         " That the solution is the only one was checked on a grid, not proved." if sampled else ""
     )
     return Formula(
         expr,
-        release(And(facts.condition, solvable)),
+        release(Facts().reduce(And(facts.condition, solvable))),
         None if gap.finite_if is None else true,
         steps=(*gap.steps, Step("solve", text, symbol, expr)),
-        title=f"The {symbol} at which {formula.title or 'the formula'} equals {target.title or pretty(target.expr)}",
+        title=f"The {symbol} at which {formula.title or 'the formula'} equals {aim}",
         parameters=tuple(other for other in gap.symbols.values() if other != symbol),
     )
 
@@ -104,9 +128,9 @@ class _Equation:
         level = [course for course in found if not course.direction]
         for course in level:
             if _truth(Eq(course.expr, 0), facts) == true:
-                raise SymriskError(
-                    f"every {self.symbol} from {pretty(release(course.low))} to {pretty(release(course.high))} is a "
-                    "solution: the formula stays at the target there"
+                low, high = pretty(release(course.low)), pretty(release(course.high))
+                raise StaysAtTarget(
+                    f"every {self.symbol} from {low} to {high} is a solution: the formula is constant there"
                 )
         unique = And(*(Ne(course.expr, 0) for course in level))
         solutions = []
@@ -121,7 +145,7 @@ class _Equation:
     def _on_course(self, course: Course, facts: Facts, shared: bool) -> _Solution | None:
         """A solution on the border of two courses belongs to the later one."""
         assert course.direction is not None
-        rest, moving = course.expr.as_independent(self.symbol, as_Add=True)
+        rest, moving = self._separated(course.expr, facts)
         conditions, bounded = [], True
         for at_high, end in enumerate((course.low, course.high)):
             closed = end.is_finite is not False and not (at_high and shared) and self._allows(end, facts)
@@ -144,7 +168,7 @@ class _Equation:
             return None
         variable = Dummy(self.symbol.name, real=True)
         root = Root(
-            Lambda(variable, substitute(course.expr, {self.symbol: variable})), course.low, course.high
+            Lambda(variable, substitute(moving, {self.symbol: variable}) + rest), course.low, course.high
         )
         numeric = not parameters_of(root)
         if numeric and not bounded and not _has_value(root):
@@ -153,10 +177,19 @@ class _Equation:
         inside = facts.given(exists_if)
         explicit = (
             invert(moving, self.symbol, -rest, course.low, course.high, inside)
-            if bounded or numeric
+            if (bounded or numeric) and not any(part.has(self.symbol) for part in moving.atoms(*_OPAQUE))
             else None
         )
         return _Solution(root if explicit is None else tidy(explicit, inside), exists_if, course)
+
+    def _separated(self, gap: Expr, facts: Facts) -> tuple[Expr, Expr]:
+        """The part without the symbol and the part with it, both less any positive factor of the latter."""
+        rest, moving = gap.as_independent(self.symbol, as_Add=True)
+        factors = Mul.make_args(moving.as_independent(self.symbol, as_Add=False)[0])
+        common = [factor for factor in factors if parameters_of(factor) and facts.positive(factor)]
+        if not common:
+            return rest, moving
+        return tidy(rest / Mul(*common), facts), Mul(*(f for f in Mul.make_args(moving) if f not in common))
 
     def _allows(self, value: Expr, facts: Facts) -> bool:
         try:
@@ -181,7 +214,7 @@ class _Equation:
 
     def _several(self, finding: str) -> SymriskError:
         return SymriskError(
-            f"the equation for {self.symbol} {finding}; give numbers for the other symbols with at() to see them"
+            f"the equation for {self.symbol} {finding}; give numbers for the other symbols with at()"
         )
 
 

@@ -2,6 +2,7 @@
 
 from symrisk.special.forms import standard_form
 from symrisk.special.functions import (
+    FUNCTIONS,
     Phi,
     Phiinv,
     Special,
@@ -19,6 +20,7 @@ from symrisk.special.roots import IntegerRoot, Root
 from symrisk.special.variables import U, X
 
 __all__ = [
+    "FUNCTIONS",
     "Held",
     "IntegerRoot",
     "Opaque",

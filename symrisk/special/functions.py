@@ -85,7 +85,7 @@ class phi(_Positive):
     mpmath_form = "normal.density"
     python_form = "(np.exp(-0.5 * np.square({0})) / np.sqrt(2 * np.pi))"
     r_form = "dnorm({0})"
-    excel_form = "NORM.S.DIST({0},FALSE)"
+    excel_form = "(EXP(-({0}^2)/2)/SQRT(2*PI()))"
 
     @classmethod
     def eval(cls, x: Expr) -> Expr | None:
@@ -108,7 +108,7 @@ class Phi(_Positive):
     mpmath_form = "normal.cdf"
     python_form = "special.ndtr({0})"
     r_form = "pnorm({0})"
-    excel_form = "NORM.S.DIST({0},TRUE)"
+    excel_form = "NORMSDIST({0})"
 
     @classmethod
     def eval(cls, x: Expr) -> Expr | None:
@@ -130,7 +130,7 @@ class Phiinv(Special):
     mpmath_form = "normal.quantile"
     python_form = "special.ndtri({0})"
     r_form = "qnorm({0})"
-    excel_form = "NORM.S.INV({0})"
+    excel_form = "NORMSINV({0})"
 
     @classmethod
     def eval(cls, p: Expr) -> Expr | None:
@@ -178,7 +178,7 @@ class tcdf(_Positive):
     mpmath_form = "student.cdf"
     python_form = "special.stdtr({1}, {0})"
     r_form = "pt({0}, {1})"
-    excel_form = "(IF({0}>0,1,0)-IF({0}>0,1,-1)*BETA.DIST({1}/({1}+{0}^2),{1}/2,0.5,TRUE)/2)"
+    excel_form = "(IF({0}>0,1,0)-IF({0}>0,1,-1)*BETADIST({1}/({1}+{0}^2),{1}/2,0.5)/2)"
 
     @classmethod
     def eval(cls, x: Expr, nu: Expr) -> Expr | None:
@@ -200,9 +200,9 @@ class tinv(Special):
     nargs = 2
     latex_name = "T^{{-1}}_{{{1}}}"
     mpmath_form = "student.quantile"
-    python_form = "stats.t.ppf({0}, {1})"
+    python_form = "special.stdtrit({1}, {0})"
     r_form = "qt({0}, {1})"
-    excel_form = "(SIGN({0}-0.5)*SQRT({1}*(1/BETA.INV(2*MIN({0},1-{0}),{1}/2,0.5)-1)))"
+    excel_form = "(SIGN({0}-0.5)*SQRT({1}*(1/BETAINV(2*MIN({0},1-{0}),{1}/2,0.5)-1)))"
 
     @classmethod
     def eval(cls, p: Expr, nu: Expr) -> Expr | None:
@@ -226,7 +226,7 @@ class gammainv(Special):
     mpmath_form = "gamma.quantile"
     python_form = "special.gammaincinv({1}, {0})"
     r_form = "qgamma({0}, {1})"
-    excel_form = "GAMMA.INV({0},{1},1)"
+    excel_form = "GAMMAINV({0},{1},1)"
 
     @classmethod
     def eval(cls, p: Expr, a: Expr) -> Expr | None:
@@ -254,7 +254,7 @@ class betainv(Special):
     mpmath_form = "beta.quantile"
     python_form = "special.betaincinv({1}, {2}, {0})"
     r_form = "qbeta({0}, {1}, {2})"
-    excel_form = "BETA.INV({0},{1},{2})"
+    excel_form = "BETAINV({0},{1},{2})"
 
     @classmethod
     def eval(cls, p: Expr, a: Expr, b: Expr) -> Expr | None:
@@ -281,10 +281,7 @@ class owens_t(Special):
     latex_name = "T"
     mpmath_form = "normal.owens_t"
     python_form = "special.owens_t({0}, {1})"
-    r_form = (
-        "mapply(function(h, a) integrate(function(t) exp(-h^2 / (2 * cos(t)^2)), 0, atan(a), "
-        "rel.tol = 1e-13, abs.tol = 0)$value / (2 * pi), {0}, {1})"
-    )
+    r_form = None
     excel_form = None
 
     @classmethod
@@ -302,6 +299,9 @@ class owens_t(Special):
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         call = rf"{self.latex_name}\left({', '.join(map(printer._print, self.args))}\right)"
         return call if exp is None else f"{{{call}}}^{{{exp}}}"
+
+
+FUNCTIONS = (phi, Phi, Phiinv, tpdf, tcdf, tinv, gammainv, betainv, owens_t)
 
 
 def _symmetric_cdf_at(x: Expr) -> Expr | None:

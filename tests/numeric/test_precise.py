@@ -72,6 +72,8 @@ CASES = {
     ),
     "Owen": (owens_t(a, b), {a: 2, b: 1}, (1 - sp.erf(sqrt(2)) ** 2) / 8),
     "hypergeometric": (sp.hyper((1, 1), (2,), -a), {a: R(22, 7)}, log(R(29, 7)) * 7 / 22),
+    "small Hurwitz zeta": (sp.zeta(a, b) - sp.zeta(a, b + 1), {a: 16, b: 97}, R(1, 97**16)),
+    "small polygamma": (sp.polygamma(15, b) - sp.polygamma(15, b + 1), {b: 97}, sp.factorial(15) / 97**16),
     "beside a pole": (sp.tan(pi * (R(1, 2) - a)), {a: TINY}, 1 / (pi * TINY)),
     "barely integrable at 0": (unit(u**-a), {a: R(99, 100)}, 100),
     "barely integrable at 1": (unit((1 - u) ** -a), {a: 1 - R(1, 10**12)}, 10**12),

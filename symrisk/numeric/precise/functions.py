@@ -11,6 +11,7 @@ from symrisk import special
 from symrisk.numeric.precise import distributions, elementary
 from symrisk.numeric.precise.balls import Ball
 from symrisk.numeric.precise.kernels import measured
+from symrisk.special.multiprecision.context import Context, Real, working
 
 
 class LowerShare(sp.Function):
@@ -67,7 +68,7 @@ PERIODIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
 _SAME_NAME = (
     *PERIODIC,
     *(sp.asin, sp.acos, sp.atan, sp.acot, sp.asec, sp.acsc, sp.atan2, sp.asinh, sp.acosh, sp.asech, sp.acsch),
-    *(sp.loggamma, sp.zeta, sp.polylog, sp.lerchphi, sp.li, sp.erfi),
+    *(sp.loggamma, sp.polylog, sp.lerchphi, sp.li, sp.erfi),
     *(sp.besselk, sp.besseli, sp.besselj, sp.bessely),
 )
 _MPMATH_NAMES = {function: function.__name__ for function in _SAME_NAME} | {
@@ -93,9 +94,22 @@ def kernel_of(expr: Basic) -> tuple[Callable[..., Any], tuple[Expr, ...]] | None
         return lambda ctx, x: ctx.lambertw(x, branch), expr.args[:1]
     if isinstance(expr, sp.polygamma) and expr.args[0].is_Integer and expr.args[0] >= 0:
         order = int(expr.args[0])
-        return lambda ctx, x: ctx.psi(order, x), expr.args[1:]
+        return lambda ctx, x: _polygamma(ctx, order, x), expr.args[1:]
+    if isinstance(expr, sp.zeta):
+        return _zeta, expr.args
     name = _MPMATH_NAMES.get(type(expr))
     return None if name is None else (lambda ctx, *arguments: getattr(ctx, name)(*arguments), expr.args)
+
+
+def _zeta(ctx: Context, order: Real, shift: Real = 1) -> Real:
+    """mpmath's error is absolute, and the value is about shift^−order."""
+    with working(ctx.prec + 10 + int(min(max(order, 0) * max(ctx.mag(shift), 0), 10**5))):
+        return ctx.zeta(order, shift)
+
+
+def _polygamma(ctx: Context, order: int, x: Real) -> Real:
+    with working(ctx.prec + 10 + min(order * max(ctx.mag(x), 0), 10**4) if ctx.isfinite(x) else ctx.prec):
+        return ctx.psi(order, x)
 
 
 def _beta(a: Expr, b: Expr) -> Expr:

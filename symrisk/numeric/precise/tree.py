@@ -163,9 +163,10 @@ def _limit(body: Basic, symbol: sp.Symbol, point: Basic, side: Basic) -> Node:
     def rule(scope: Scope, prec: int) -> Ball:
         if scope.value(origin, prec).infinite:
             raise NotConverged("symrisk cannot evaluate a limit at infinity numerically")
+        wanted = prec - GUARD + 8
         near, nearer = (
-            scope.bind(symbol, origin, Ball(Fraction(sign, 2**bits))).settled(inner, prec, prec + 2 * bits)
-            for bits in (prec, prec + GUARD)
+            scope.bind(symbol, origin, Ball(Fraction(sign, 2**bits))).settled(inner, wanted, prec + 2 * bits)
+            for bits in (wanted, wanted + 8)
         )
         change = balls.subtract(near, nearer, prec)
         if nearer.magnitude > near.magnitude + 1:
