@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from sympy import Eq, Expr, Mul, Ne, Pow, Symbol, ceiling, floor, gamma, together
 
+from symrisk.calculus.facts import Facts
 from symrisk.numeric.fast.machine.lowering import Lowering
 from symrisk.numeric.fast.machine.nodes import Frame, Node, improved
 from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number, with_spread
@@ -15,7 +16,7 @@ from symrisk.special import IntegerRoot, parameters_of
 from symrisk.special.float64.routine import ROUNDING, Floats
 
 _POINTS = np.cos(np.pi * (np.arange(14) + 0.5) / 14)
-_RADII = (1 / 12, 1 / 80, 1 / 600, 1 / 5000)
+_RADII = (1 / 6, 1 / 24, 1 / 150, 1 / 1000, 1 / 6000)
 _ENOUGH = 3e-12
 
 
@@ -27,7 +28,7 @@ class Seam:
     position: Node
 
 
-def seams(expr: Expr) -> list[Seam]:
+def seams(expr: Expr, facts: Facts) -> list[Seam]:
     if expr.has(floor, ceiling, IntegerRoot):
         return []
     zeros = {power.base for power in expr.atoms(Pow) if power.exp.is_Integer and power.exp < 0}
@@ -41,7 +42,12 @@ def seams(expr: Expr) -> list[Seam]:
                 if not (slope := factor.diff(symbol)).has(symbol) and slope != 0:
                     found[symbol, -factor.xreplace({symbol: 0}) / slope] = None
                     break
-    return [Seam(symbol, Lowering()(position)) for symbol, position in found]
+    # A fixed end of the domain has no other side.
+    return [
+        Seam(symbol, Lowering()(position))
+        for symbol, position in found
+        if parameters_of(position) or not facts.nonzero(symbol - position)
+    ]
 
 
 def bridged(node: Node, seams: list[Seam], values: Mapping[Symbol, Floats], count: int) -> Number:
@@ -53,7 +59,7 @@ def bridged(node: Node, seams: list[Seam], values: Mapping[Symbol, Floats], coun
             centre = frame[seam.position].floats()
             # Most parameters change their nature at 0, and levels at 1 too.
             room = np.minimum(*(np.where(gap == 0, 1.0, gap) for gap in (np.abs(centre), np.abs(1 - centre))))
-            near = np.abs(values[seam.symbol] - centre) < radius * room / 8
+            near = np.abs(values[seam.symbol] - centre) < radius * room / 6
             mask = np.broadcast_to(near & result.short_of(_ENOUGH), (count,))
             if mask.any():
                 columns = {s: x[mask, None] if np.ndim(x) else x for s, x in values.items()}

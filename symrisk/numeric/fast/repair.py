@@ -113,7 +113,7 @@ class Repair:
 
     @cached_property
     def _seams(self) -> list[Seam]:
-        return seams(self.expr)
+        return seams(self.expr, self.facts)
 
     def _bridged(self, values: Values, count: int) -> Number:
         return bridged(self.stable, self._seams, values, count)

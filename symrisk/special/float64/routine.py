@@ -33,6 +33,8 @@ class Routine:
     """For each argument, a bound on |∂ ln f/∂ ln x|. Where one is missing it is measured."""
     far: Callable[..., tuple[Floats, Floats]] | None = None
     """The sign and ln|f| in the far tails, and NaN elsewhere. It takes ln|x| first, then the arguments."""
+    far_error: Callable[..., Floats] | None = None
+    """Any error of that logarithm beyond its own rounding, from the logarithm and the arguments."""
     variable: int = 0
     """Which argument is that x, the one that may itself lie beyond the range of float64."""
     like_identity: bool = False

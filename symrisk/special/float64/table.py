@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import special
 
-from symrisk.special.float64 import gammas, incomplete, student
+from symrisk.special.float64 import gammas, incomplete_beta, incomplete_gamma, student
 from symrisk.special.float64.routine import (
     ROUNDING,
     TINY,
@@ -48,6 +49,12 @@ def _normal_condition(value: Floats, z: Floats) -> Floats:
 def _normal_quantile_condition(z: Floats, p: Floats) -> Floats:
     """p/(|z|·φ(z)), by Mills' ratio."""
     return 1.7 * p / (smaller(p, 1 - p) * abs(z) * (1 + abs(z)) + 1e-300)
+
+
+def _far_normal_quantile(log_p: Floats, p: Floats) -> tuple[Floats, Floats]:
+    """SciPy's value is off by up to 1e-12 this far out, so it gets one step of Newton's method."""
+    z = special.ndtri_exp(np.where((p > 0) & (log_p < -100), log_p, np.nan))
+    return -1.0, np.log(-z - (special.log_ndtr(z) - log_p) / (z + 1 / z))
 
 
 def _student_quantile_condition(x: Floats, p: Floats, nu: Floats) -> Floats:
@@ -113,19 +120,19 @@ def _times_gamma(regularised: Callable[..., Floats]) -> Callable[..., Floats]:
 
 
 def _unregularised_error(value: Floats, a: Floats, x: Floats) -> Floats:
-    return where_tested((a > 0) & (a < 170), incomplete.gamma_error(value / special.gamma(a), a, x))
+    return where_tested((a > 0) & (a < 170), incomplete_gamma.gamma_error(value / special.gamma(a), a, x))
 
 
 def _incomplete_beta_error(value: Floats, a: Floats, b: Floats, low: Floats, high: Floats) -> Floats:
     whole = np.exp(gammas.log_beta(a, b))
-    error = incomplete.beta_mass_error(value / whole, a, b, low, high) + _beta_error(whole, a, b)
+    error = incomplete_beta.beta_mass_error(value / whole, a, b, low, high) + _beta_error(whole, a, b)
     return np.where(low == high, 0.0, where_tested(abs(value) > TINY, error))
 
 
 def _incomplete_beta(a: Floats, b: Floats, low: Floats, high: Floats) -> Floats:
-    return np.where(low == high, 0.0, incomplete.beta_mass(a, b, low, high) * np.exp(gammas.log_beta(a, b)))[
-        ()
-    ]
+    return np.where(
+        low == high, 0.0, incomplete_beta.beta_mass(a, b, low, high) * np.exp(gammas.log_beta(a, b))
+    )[()]
 
 
 def _bessel(plain: Callable[..., Floats], scaled: Callable[..., Floats], sign: int) -> Routine:
@@ -204,7 +211,7 @@ ROUTINES: dict[str, Routine] = {
         special.ndtri,
         2 * _ELEMENTARY,
         (_normal_quantile_condition,),
-        far=lambda log_p, p: (-1.0, np.log(-special.ndtri_exp(np.where(p > 0, log_p, np.nan)))),
+        far=_far_normal_quantile,
     ),
     "tpdf": Routine(
         student.density,
@@ -260,23 +267,44 @@ ROUTINES: dict[str, Routine] = {
         lambda v, s, a=1.0: where_tested((s > 1) & (s < 50) & (a > 0) & (v > TINY), ROUNDING * (30 + 8 * s)),
     ),
     "uppergamma_regularized": Routine(
-        special.gammaincc, incomplete.gamma_error, far=incomplete.far_upper_regularised, variable=1
+        special.gammaincc,
+        incomplete_gamma.gamma_error,
+        far=incomplete_gamma.far_upper_regularised,
+        variable=1,
     ),
     "lowergamma_regularized": Routine(
-        special.gammainc, incomplete.gamma_error, far=incomplete.far_lower_regularised, variable=1
+        special.gammainc, incomplete_gamma.gamma_error, far=incomplete_gamma.far_lower_regularised, variable=1
     ),
     "uppergamma": Routine(
-        _times_gamma(special.gammaincc), _unregularised_error, far=incomplete.far_upper, variable=1
+        _times_gamma(special.gammaincc), _unregularised_error, far=incomplete_gamma.far_upper, variable=1
     ),
     "lowergamma": Routine(_times_gamma(special.gammainc), _unregularised_error, variable=1),
-    "gammainv": Routine(lambda p, a: special.gammaincinv(a, p), incomplete.gamma_quantile_error),
-    "gammainv_upper": Routine(lambda q, a: special.gammainccinv(a, q), incomplete.gamma_quantile_error),
-    "betainc_regularized": Routine(
-        incomplete.beta_mass, incomplete.beta_mass_error, far=incomplete.far_beta_mass, variable=3
+    "gammainv": Routine(
+        incomplete_gamma.quantile, incomplete_gamma.gamma_quantile_error, far=incomplete_gamma.far_quantile
     ),
-    "betainc": Routine(_incomplete_beta, _incomplete_beta_error, far=incomplete.far_beta, variable=3),
-    "betainv": Routine(lambda p, a, b: special.betaincinv(a, b, p), incomplete.beta_quantile_error),
-    "betainv_upper": Routine(lambda q, a, b: special.betainccinv(a, b, q), incomplete.beta_quantile_error),
+    "gammainv_upper": Routine(
+        partial(incomplete_gamma.quantile, upper=True),
+        incomplete_gamma.gamma_quantile_error,
+        far=incomplete_gamma.far_upper_quantile,
+    ),
+    "betainc_regularized": Routine(
+        incomplete_beta.beta_mass,
+        incomplete_beta.beta_mass_error,
+        far=incomplete_beta.far_beta_mass,
+        far_error=incomplete_beta.far_mass_error,
+        variable=3,
+    ),
+    "betainc": Routine(_incomplete_beta, _incomplete_beta_error, far=incomplete_beta.far_beta, variable=3),
+    "betainv": Routine(
+        lambda p, a, b: special.betaincinv(a, b, p),
+        incomplete_beta.quantile_error,
+        far=incomplete_beta.far_quantile,
+    ),
+    "betainv_upper": Routine(
+        lambda q, a, b: special.betainccinv(a, b, q),
+        partial(incomplete_beta.quantile_error, upper=True),
+        far=incomplete_beta.far_upper_quantile,
+    ),
     "E1": Routine(special.exp1, _in_range(30 * ROUNDING), (lambda v, x: 1 + x,)),
     "Ei": Routine(
         special.expi,

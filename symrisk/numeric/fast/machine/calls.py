@@ -27,29 +27,31 @@ class Call(Node):
     def evaluate(self, frame: Frame) -> Number:
         routine = self.routine
         arguments = [frame[child] for child in self.children]
-        plain, moved = zip(*map(clamped, arguments), strict=True)
+        plain, moved = zip(*map(clamped, arguments), strict=True) if arguments else ((), ())
         values = [argument.value for argument in plain]
         value = routine.value(*values)
         own = routine.error(value, *values) if callable(routine.error) else routine.error
         result = Number(value, own + _inherited(routine, value, plain))
-        if all(mask is None for mask in moved) and greatest(own) < _OWN_ERROR:
-            return result
-        open_ = ~(np.asarray(own) < _OWN_ERROR)
         for place, mask in enumerate(moved):
             if mask is not None:
-                tiny = mask & (np.abs(values[place]) < 1)
+                drift = np.where(mask, _drift(routine, value, values, place), 0.0)
+                own, result = own + drift, Number(value, result.error + drift)
                 if routine.like_identity:
-                    result = select(tiny, arguments[place], result)
-                harmless = _unmoved_by(routine, value, values, place) | (tiny & routine.like_identity)
-                open_ = open_ | (mask & ~harmless)
-                result.error = np.where(mask & ~harmless, np.inf, result.error)[()]
+                    tiny = mask & (np.abs(values[place]) < 1)
+                    own, result = np.where(tiny, 0.0, own), select(tiny, arguments[place], result)
+        if greatest(own) < _OWN_ERROR:
+            return result
+        return self._beyond_the_library(result, np.logical_not(own < _OWN_ERROR), arguments)
+
+    def _beyond_the_library(self, result: Number, open_: Floats, arguments: list[Number]) -> Number:
         shape = np.broadcast_shapes(result.shape, *(argument.shape for argument in arguments))
-        for attempt in (self._far, self._defined):
-            open_ = np.broadcast_to(open_ & ~np.isnan(sum(np.abs(v) for v in values)), shape)
+        for attempt, usable_below in ((self._far, np.inf), (self._defined, _FIRST_ORDER)):
+            for argument in arguments:
+                open_ = open_ & ~argument.short_of(usable_below)
+            open_ = np.array(np.broadcast_to(open_, shape))
             if open_.any() and (other := attempt([a.where(open_) for a in arguments])) is not None:
                 result = improved(result, open_, other)
-                open_ = open_.copy()
-                open_[open_] = other.short_of(np.inf)
+                open_[open_.copy()] = np.isnan(other.value)
         return result
 
     def _far(self, arguments: list[Number]) -> Number | None:
@@ -60,11 +62,14 @@ class Call(Node):
         log_x = arguments[main].log_size()
         sign, size = far(log_x, *values)
         error = 16 * ROUNDING * (1 + np.abs(size))
+        if self.routine.far_error is not None:
+            error = error + self.routine.far_error(size, *values)
         for place, argument in enumerate(arguments):
             if not argument.is_exact:
                 step = np.maximum(linear_error(argument.error), 4 * ROUNDING)
                 nudged = [*values[:place], values[place] * (1 - step), *values[place + 1 :]]
-                error = error + np.abs(far(log_x - step * (place == main), *nudged)[1] - size)
+                moved = far(log_x - step * (place == main), *nudged)[1]
+                error = error + np.where(np.isnan(moved) & (argument.error == 0), 0.0, np.abs(moved - size))
         return Number(np.where(np.isnan(size), np.nan, sign), np.where(np.isinf(size), 0.0, error), size)
 
     def _defined(self, arguments: list[Number]) -> Number | None:
@@ -108,11 +113,8 @@ def _measured(routine: Routine, value: Floats, values: list[Floats], place: int,
     return inward if greatest(error) < _FIRST_ORDER else np.fmax(inward, change(1 + step))
 
 
-def _unmoved_by(routine: Routine, value: Floats, values: list[Floats], place: int) -> Floats:
-    """Where the function has reached its limit, so that it does not matter how far out the argument is."""
+def _drift(routine: Routine, value: Floats, values: list[Floats], place: int) -> Floats:
+    """The error from moving an argument into range: small if the function has reached its limit by then."""
     nearer = values[place] * np.where(np.abs(values[place]) < 1, 1e30, 1e-30)
-    return (
-        (routine.value(*values[:place], nearer, *values[place + 1 :]) == value)
-        & (value != 0)
-        & np.isfinite(value)
-    )
+    change = np.abs(routine.value(*values[:place], nearer, *values[place + 1 :]) / value - 1)
+    return np.where(change < 1e-13, change, np.inf)

@@ -18,7 +18,17 @@ from symrisk.numeric.fast.machine.calls import Call
 from symrisk.numeric.fast.machine.decisions import Comparison, Rounded
 from symrisk.numeric.fast.machine.definitions import ALWAYS, OUT_OF_RANGE
 from symrisk.numeric.fast.machine.doubled import Doubled, is_rational
-from symrisk.numeric.fast.machine.nodes import Apply, Best, Choice, Constant, Node, Product, Total, Variable
+from symrisk.numeric.fast.machine.nodes import (
+    Apply,
+    Best,
+    Choice,
+    Constant,
+    Node,
+    Product,
+    Total,
+    Variable,
+    Weighted,
+)
 from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number
 from symrisk.numeric.fast.machine.quadrature import Quadrature
 from symrisk.numeric.fast.machine.ranges import Bound
@@ -43,6 +53,7 @@ _KINKED = (
     sympy.Heaviside,
     IntegerRoot,
 )
+_MAY_DIVERGE = (Integral, Sum, hyper, sympy.betainc, sympy.lowergamma, sympy.uppergamma)
 _OPERATIONS: dict[type, Callable[..., object]] = {
     sympy.exp: numbers.exponential,
     sympy.log: numbers.logarithm,
@@ -141,7 +152,12 @@ class Lowering:
                 above.append(self(factor))
         if constant == -1 and len(above) == 1 and not below:
             return Apply(Number.__neg__, *above)
-        return Product([Constant(Number.of(constant)), *above] if constant != 1 else above, below)
+        node: Node = Product([Constant(Number.of(constant)), *above] if constant != 1 else above, below)
+        if self.careful or expr.has(*_MAY_DIVERGE):
+            for weight in Mul.make_args(expr):
+                if parameters_of(weight) == [weight] and expr.count(weight) == 1:
+                    node = Weighted(self(weight), node)
+        return node
 
     def _power(self, base: Expr, exponent: Expr) -> Node:
         if exponent.is_Integer and 0 < exponent <= _LARGEST_WHOLE_POWER:

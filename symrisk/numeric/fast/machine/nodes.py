@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from sympy import Symbol
 
-from symrisk.numeric.fast.machine.numbers import ONE, UNKNOWN, Number, add, divide, multiply
+from symrisk.numeric.fast.machine.numbers import ONE, UNKNOWN, ZERO, Number, add, divide, multiply
 from symrisk.special.float64.routine import Floats, greatest
 
 # Beyond this error the other form of an `Either` is worth computing.
@@ -138,6 +138,18 @@ class Product(Node):
         return product
 
 
+class Weighted(Node):
+    """A weight times something that does not depend on it, and that may have no value where the weight is 0."""
+
+    def evaluate(self, frame: Frame) -> Number:
+        weight, product = self.children
+        weighs = frame[weight].value != 0
+        if weighs.all():
+            return frame[product]
+        mask = np.broadcast_to(weighs, frame.shape(self))
+        return ZERO.patched(mask, frame.where(mask, product)) if mask.any() else ZERO
+
+
 class Choice(Node):
     """A `Piecewise`. Each branch runs only on its own elements."""
 
@@ -178,7 +190,8 @@ class Best(Node):
 def improved(result: Number, mask: Floats, attempt: Number) -> Number:
     """Take the elements of another attempt at those under the mask, where it did better."""
     before = result.where(mask)
-    better = ((attempt.error < before.error) | before.short_of(np.inf)) & ~np.isnan(attempt.value)
+    spread, earlier = (number.log_size() + np.log(number.error) for number in (attempt, before))
+    better = ((spread < earlier) | before.short_of(np.inf)) & ~np.isnan(attempt.value)
     better = np.broadcast_to(better, (np.count_nonzero(mask),))
     taken = np.zeros(mask.shape, dtype=bool)
     taken[mask] = better

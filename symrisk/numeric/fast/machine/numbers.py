@@ -95,6 +95,7 @@ class Number:
 
 
 UNKNOWN = Number(np.float64(np.nan), np.inf)
+ZERO = Number(np.float64(0.0))
 ONE = Number(np.float64(1.0))
 
 

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from symrisk.numeric.fast.machine.nodes import Frame, Node
-from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number, multiply, select, unshifted, with_spread
+from symrisk.numeric.fast.machine.numbers import ZERO, Number, multiply, unshifted, with_spread
 from symrisk.numeric.fast.machine.ranges import Bound, OverRange, Stretch
 from symrisk.special.float64.routine import ROUNDING, Floats
 
@@ -37,9 +37,8 @@ class Quadrature(OverRange):
         empty = (low.value == high.value) & (low.error == 0) & (high.error == 0)
         if not np.any(empty):
             return super().evaluate(frame)
-        zero = Number(np.float64(0.0))
         mask = np.broadcast_to(~empty, frame.shape(self))
-        return select(empty, zero, UNKNOWN.patched(mask, frame.where(mask, self))) if mask.any() else zero
+        return ZERO.patched(mask, frame.where(mask, self)) if mask.any() else ZERO
 
     def over(self, stretch: Stretch) -> Number:
         total, spread, unit = np.full(stretch.count, np.nan), np.zeros(stretch.count), np.zeros(stretch.count)
