@@ -2,47 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
-from sympy import Add, And, Basic, Dummy, Expr, Not, Or, S, Symbol
+from sympy import Add, And, Basic, Dummy, Expr, Integral, Not, Or, Piecewise, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import Case, cases, piecewise
-from symrisk.calculus.facts import Facts
-from symrisk.calculus.integration.ends import is_clean
-from symrisk.calculus.tails import limit
-from symrisk.calculus.tidy import tidy
-from symrisk.choquet.finiteness import Finiteness, finiteness, value_elsewhere
+from symrisk.calculus.factoring import vanishes
+from symrisk.calculus.facts import Facts, Fork
+from symrisk.choquet.branches import Outcome, work_out
+from symrisk.choquet.finiteness import value_elsewhere
 from symrisk.choquet.parts import Part
-from symrisk.choquet.singularities import Singularity, first_singularity
-from symrisk.choquet.solving import Solved, solve
-from symrisk.choquet.stretch import Stretch
+from symrisk.choquet.setting import Setting
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
-from symrisk.special import release, substitute
+from symrisk.special import release
 
-Layout = Callable[[Facts, Mapping[Symbol, Expr]], Sequence[Part]]
-"""Lists the parts under some facts, with some symbols replaced. It may fork."""
+Layout = Callable[[Facts], Sequence[Part]]
+"""Lists the parts under some facts. It may fork."""
 
 MOST_CASES = 120
-_MOST_SINGULARITIES = 8
-_DEEPEST_SINGULARITY = 3
-
-
-class _Outcome(NamedTuple):
-    tails: Finiteness
-    solved: Solved | None
-    """None if the sum is nowhere finite."""
-    definition: Expr
-    edges: list[Expr]
-
-
-class _Branch(NamedTuple):
-    condition: Boolean
-    facts: Facts
-    solved: Solved
-    definition: Expr
 
 
 def assemble(
@@ -50,148 +29,94 @@ def assemble(
 ) -> Formula:
     """The formula for a sum of parts. It raises `TooManyCases` past the limit."""
     facts = Facts(domain)
-    found = cases(lambda known: _outcome(layout, known, {}), facts, most_cases)
-    finite = None
-    if all(case.value.tails.finite is not None for case in found):
-        finite = _anywhere([(case, case.value.tails.finite) for case in found], facts)
-    inside = facts if finite is None else facts.given(finite)
-    steps = [*opening]
-    branches: list[_Branch] = []
-    for case in found:
-        own = _branches(layout, case, {}, 0)
-        steps += _case_steps(case, own, len(found) > 1)
-        branches += own
+    # Every case is laid out before any is integrated, so that too many are refused at once.
+    found = [
+        Case(And(laid.condition, case.condition), case.facts, case.value, facts)
+        for laid in cases(layout, facts, most_cases)
+        for case in _worked_out(laid.value, laid.facts, facts)
+    ]
+    finite = None if any(case.value[0].tails.finite is None for case in found) else _finite(found, facts)
     otherwise: Expr = S.Infinity
     if finite not in (None, S.true):
-        rises = Or(*(And(case.condition, case.value.tails.rises) for case in found))
-        falls = Or(*(And(case.condition, case.value.tails.falls) for case in found))
+        rises = Or(*(And(case.condition, case.value[0].tails.rises) for case in found))
+        falls = Or(*(And(case.condition, case.value[0].tails.falls) for case in found))
         otherwise = value_elsewhere(rises, falls, facts.given(Not(finite)))
-
-    def joined(part: Callable[[_Branch], Expr]) -> Expr:
-        if len(branches) <= 1:
-            return part(branches[0]) if branches else otherwise
-        # Behind names, a special value cannot be merged into a general one that only looks the same there.
-        names = {value: Dummy() for value in map(part, branches)}
-        table = piecewise([Case(b.condition, b.facts, names[part(b)], inside) for b in branches])
-        return table.xreplace({name: value for value, name in names.items()})
-
+    steps = [*opening, *(step for case in found for step in _case_steps(case, len(found) > 1))]
+    definitions = [(case.value[1], case.condition) for case in found]
+    value = _joined(found, facts if finite is None else facts.given(finite))
     return Formula(
-        _for_users(joined(lambda branch: branch.solved.value)),
+        _for_users(otherwise if value is None else value),
         release(domain),
         None if finite is None else release(finite),
         release(otherwise),
         tuple(map(_released, steps)),
-        definition=_for_users(
-            piecewise([Case(c.condition, c.facts, c.value.definition, facts) for c in found])
-        ),
-        checked=any(branch.solved.checked for branch in branches),
+        definition=_for_users(Piecewise(*definitions[:-1], (definitions[-1][0], True))),
+        checked=any(branch.solved.used_rules for case in found for branch in case.value[0].branches),
     )
 
 
-def _outcome(layout: Layout, facts: Facts, values: Mapping[Symbol, Expr]) -> _Outcome:
-    parts = layout(facts, values)
-    tails = finiteness(parts, facts)
-    finite = facts if tails.finite is None else facts.given(tails.finite)
-    definition = Add(*(part.weight * next(part.definitions(facts)) for part in parts))
-    if tails.finite is S.false or finite.empty():
-        return _Outcome(tails, None, definition, [])
-    # A part that never converges is here only because its weight is zero.
-    kept = [(part, where) for part, where in zip(parts, tails.converges, strict=True) if where is not S.false]
-    solved = solve([part for part, _ in kept], [where for _, where in kept], facts, finite)
-    if tails.finite is not None and (fixed := finite.equalities).keys() - facts.equalities.keys():
-        solved = solved._replace(value=tidy(substitute(solved.value, fixed), finite))
-    edges = [edge for part in parts if isinstance(part, Stretch) for edge in (part.low, 1 - part.high)]
-    return _Outcome(tails, solved, definition, edges)
+_Worked = Case[tuple[Outcome, Expr]]
+"""A case with its outcome and its defining integral."""
 
 
-def _branches(
-    layout: Layout, case: Case[_Outcome], values: Mapping[Symbol, Expr], depth: int
-) -> list[_Branch]:
-    """The case's own value, after a branch for each removable singularity of that value."""
-    tails, solved, definition, edges = case.value
-    if solved is None:
-        return []
-    finite = S.true if tails.finite is None else tails.finite
-    facts, condition, branches = case.facts, case.condition, []
-    for _ in range(_MOST_SINGULARITIES if depth < _DEEPEST_SINGULARITY else 0):
-        inside = facts.given(finite)
-        if inside.empty():
-            return branches
-        has_idle_part = not all(where is None or inside.holds(where) for where in tails.converges)
-        singularity = first_singularity(solved.value, facts.reduce(finite), edges, has_idle_part, inside)
-        if singularity is None:
-            break
-        special = _special_branches(layout, singularity, solved, facts, values, depth)
-        branches += [
-            b._replace(condition=And(condition, facts.reduce(singularity.condition), b.condition))
-            for b in special
-        ]
-        elsewhere = facts.reduce(Not(singularity.condition))
-        facts, condition = facts.given(elsewhere), And(condition, elsewhere)
-    return (
-        branches
-        if facts.given(finite).empty()
-        else [*branches, _Branch(condition, facts, solved, definition)]
-    )
+def _worked_out(parts: Sequence[Part], case: Facts, domain: Facts) -> list[_Worked]:
+    def attempt(setting: Setting) -> tuple[Outcome, Expr]:
+        definition = Add(*(part.weight * next(part.definitions(setting.lean)) for part in parts))
+        return work_out(parts, setting), definition
+
+    def work(facts: Facts) -> tuple[Outcome, Expr]:
+        try:
+            return attempt(Setting.of(facts, domain))
+        except Fork as fork:
+            if facts.holds(fork.condition) is None:
+                raise
+        return attempt(Setting(facts, facts))
+
+    return cases(work, case, MOST_CASES)
 
 
-def _special_branches(
-    layout: Layout,
-    singularity: Singularity,
-    general: Solved,
-    facts: Facts,
-    values: Mapping[Symbol, Expr],
-    depth: int,
-) -> list[_Branch]:
-    """Derive again on the singular set; if the law itself is singular there, take the limit of the value."""
-    fixed = {singularity.symbol: singularity.value}
-    values = {symbol: substitute(value, fixed) for symbol, value in values.items()} | fixed
-    there = facts.given(singularity.condition)
+def _finite(found: list[_Worked], facts: Facts) -> Boolean:
+    conditions = [(case, case.value[0].tails.finite) for case in found]
+    candidates = list(dict.fromkeys(own for _, own in conditions))
+    if len(candidates) == 1:
+        return candidates[0]
 
-    def outcome(known: Facts) -> _Outcome | None:
-        parts = layout(known, values)
-        is_defined = all(
-            is_clean(part.weight) and is_clean(getattr(part, "curve", None) or S.One) for part in parts
-        )
-        return _outcome(layout, known, values) if is_defined else None
+    def agrees(case: Facts, own: Boolean, candidate: Boolean) -> bool:
+        if own is S.false:
+            return case.holds(candidate) is False
+        return own == candidate or bool(case.given(own).holds(candidate) and case.given(candidate).holds(own))
 
-    found = cases(outcome, there, MOST_CASES)
-    if all(case.value is not None for case in found):
-        return [branch for case in found for branch in _branches(layout, case, values, depth + 1)]  # type: ignore[arg-type]
-    side = 1 if not facts.nonpositive(singularity.symbol - singularity.value) else -1
-    value = limit(general.value, singularity.symbol, singularity.value, side, facts)
-    if value is None or not is_clean(value):
-        return []
-    value = tidy(value, there)
-    return [_Branch(S.true, there, Solved(value, (Step("limit", "Take the limit.", right=value),)), value)]
-
-
-def _anywhere(conditions: list[tuple[Case[_Outcome], Boolean]], facts: Facts) -> Boolean:
-    if all(condition is S.true for _, condition in conditions):
-        return S.true
     # Most often one case's condition is the answer in all of them.
-    for candidate in dict.fromkeys(condition for _, condition in conditions):
-        if all(
-            own == candidate
-            or (case.facts.given(own).holds(candidate) and case.facts.given(candidate).holds(own))
-            if own is not S.false
-            else case.facts.holds(candidate) is False
-            for case, own in conditions
-        ):
+    for candidate in candidates:
+        if candidate is not S.true and all(agrees(case.facts, own, candidate) for case, own in conditions):
             return facts.reduce(candidate)
-    return facts.reduce(Or(*(And(case.condition, condition) for case, condition in conditions)))
+    return facts.reduce(Or(*(And(case.condition, own) for case, own in conditions)))
 
 
-def _case_steps(case: Case[_Outcome], branches: list[_Branch], is_one_of_many: bool) -> list[Step]:
+def _joined(found: list[_Worked], finite: Facts) -> Expr | None:
+    branches = [(case, branch) for case in found for branch in case.value[0].branches]
+    if len(branches) <= 1:
+        return branches[0][1].solved.value if branches else None
+    # Behind a name, a special value cannot be merged into a general one that only looks the same there.
+    names = {branch.solved.value: Dummy() for _, branch in branches if branch.is_special}
+    rows: list[Case[Expr]] = []
+    for case, branch in branches:
+        value = branch.solved.value
+        value = names.get(value) or next((row.value for row in rows if vanishes(row.value - value)), value)
+        rows.append(Case(And(case.condition, branch.condition), branch.facts, value, finite))
+    return piecewise(rows).xreplace({name: value for value, name in names.items()})
+
+
+def _case_steps(case: _Worked, is_one_of_many: bool) -> list[Step]:
+    outcome, definition = case.value
     steps = [Step("case", "Take this case.", right=case.condition)] if is_one_of_many else []
     text = "Split dg into its jumps, which weigh quantiles, and its smooth pieces, which weigh integrals."
-    steps += [Step("split", text, right=case.value.definition), *case.value.tails.steps]
-    general = [branch for branch in branches if branch.solved is case.value.solved]
-    steps += [step for branch in general for step in branch.solved.steps]
-    for branch in branches:
-        if branch not in general:
+    steps += [Step("split", text, right=definition), *outcome.tails.steps]
+    for branch in sorted(outcome.branches, key=lambda branch: branch.is_special):
+        if branch.is_special:
             text = "The general form does not hold here, so this case is derived apart."
-            steps += [Step("special case", text, right=branch.condition), *branch.solved.steps]
+            steps.append(Step("special case", text, right=branch.condition))
+        steps += branch.solved.steps
     return steps
 
 
@@ -201,11 +126,14 @@ def _released(step: Step) -> Step:
 
 
 def _for_users(expr: Basic) -> Basic:
-    """Put the numbers back, and give bound variables plain names that no parameter has."""
+    """Put the numbers back, and give the variables of integrals plain names that no parameter has."""
     expr = release(expr)
     free = expr.free_symbols
     taken, names = {symbol.name for symbol in free}, {}
-    for variable in sorted(expr.atoms(Dummy) - free, key=lambda dummy: (dummy.name, dummy.dummy_index)):
+    variables = {
+        variable for node in expr.atoms(Integral) for variable in node.variables if variable.is_Dummy
+    }
+    for variable in sorted(variables - free, key=lambda dummy: (dummy.name, dummy.dummy_index)):
         options = (variable.name, *"xtyvws", *(f"t{n}" for n in range(len(taken) + 1)))
         names[variable] = Symbol(next(name for name in options if name not in taken))
         taken.add(names[variable].name)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from sympy import Expr, Rational, Symbol
 
@@ -11,55 +11,56 @@ from symrisk.calculus.facts import Facts
 from symrisk.choquet.parts import Part
 from symrisk.errors import SymriskError
 from symrisk.numeric.precise import evaluate
+from symrisk.results.step import Step
 from symrisk.special import parameters_of
 
-POINTS = 2
-DIGITS = 9
+_POINTS = 2
 _SPARE_POINTS = 2
-_GUARD_DIGITS = 1
+_DIGITS = 9
+_WORKING_DIGITS = 10
+
+NOT_CONFIRMED = Step(
+    "check", "A closed form was found, but quadrature did not confirm it, so it is not used."
+)
 
 
-class Check(NamedTuple):
-    agrees: bool
-    points: int
+def check(value: Expr, parts: Sequence[Part], weighty: Facts, finite: Facts) -> Step | None:
+    """The step that records agreement; None if the two sides differ anywhere, or could nowhere be compared.
 
-
-def check(value: Expr, parts: Sequence[Part], generic: Facts, finite: Facts) -> Check:
-    """The value agrees if it does wherever both sides could be computed, and there is such a point.
-
-    Every part converges within `generic`. In the rest of `finite` some part has no weight, and the value may
-    be undefined: such a set gets a branch of its own later.
+    The first point lies in `weighty`, where every part converges, so that no part escapes by having no weight.
     """
     forms = [(part.weight, list(part.definitions(finite))) for part in parts]
     symbols = {s for weight, found in forms for expr in (weight, value, *found) for s in parameters_of(expr)}
-    points = generic.points(POINTS + _SPARE_POINTS, symbols)
-    others = [] if generic == finite else finite.points(POINTS, symbols, seed=1)
+    points = weighty.points(_POINTS + _SPARE_POINTS, symbols)
+    if weighty != finite:
+        points[1:1] = [point for point in finite.points(_POINTS, symbols, seed=1) if point not in points][:1]
     agreed = 0
-    for point in [*points[:1], *others[:1], *points[1:], *others[1:]]:
+    for point in points:
         try:
             terms = [_term(weight, found, point) for weight, found in forms]
         except SymriskError:
             continue
         try:
-            closed = evaluate(value, point, DIGITS + _GUARD_DIGITS)
+            closed = evaluate(value, point, _WORKING_DIGITS)
         except SymriskError:
-            if point in points:
-                return Check(False, agreed)
-            continue
-        scale = sum(map(abs, terms))
-        if not (abs(closed - sum(terms)) <= scale / 10**DIGITS or (closed == 0 and scale < 10**-DIGITS)):
-            return Check(False, agreed)
+            return None
+        if not abs(closed - sum(terms)) <= sum(map(abs, terms)) / 10**_DIGITS:
+            return None
         agreed += 1
-        if agreed == POINTS:
+        if agreed == _POINTS:
             break
-    return Check(agreed > 0, agreed)
+    places = "1 point" if agreed == 1 else f"{agreed} points"
+    text = f"This agrees with quadrature of the defining integral to {_DIGITS} digits at {places}."
+    return Step("check", text) if agreed else None
 
 
 def _term(weight: Expr, definitions: list[Expr], point: Mapping[Symbol, Rational]) -> Any:
-    factor = evaluate(weight, point, DIGITS + _GUARD_DIGITS)
-    for definition in definitions[:-1] if factor != 0 else ():
+    factor = evaluate(weight, point, _WORKING_DIGITS)
+    if factor == 0:
+        return factor
+    for definition in definitions[:-1]:
         try:
-            return factor * evaluate(definition, point, DIGITS + _GUARD_DIGITS)
+            return factor * evaluate(definition, point, _WORKING_DIGITS)
         except SymriskError:
             continue
-    return factor and factor * evaluate(definitions[-1], point, DIGITS + _GUARD_DIGITS)
+    return factor * evaluate(definitions[-1], point, _WORKING_DIGITS)

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from sympy import Expr, S, Symbol
 
 from symrisk.calculus.facts import BRANCHING, Facts
+from symrisk.calculus.integration.ends import is_clean
 from symrisk.calculus.pieces import smooth_pieces
 from symrisk.calculus.tails import eventual_sign, integrable
-from symrisk.choquet.parts import End, Form, Part
+from symrisk.choquet.parts import End, Form, Part, with_values
 from symrisk.special import substitute
 
 
@@ -20,6 +21,15 @@ class Definite:
 
     weight: Expr
     form: Form
+
+    @property
+    def is_defined(self) -> bool:
+        return is_clean(self.weight) and is_clean(self.form.integrand)
+
+    def substituted(self, values: Mapping[Symbol, Expr]) -> Definite:
+        return Definite(
+            substitute(self.weight, values), Form(*(with_values(item, values) for item in self.form))
+        )
 
     def ends(self, facts: Facts) -> list[End]:
         form, ends = self.form, []
@@ -40,8 +50,8 @@ class Definite:
         yield self.form.expr
 
 
-def lay_out_definite(form: Form, facts: Facts, values: Mapping[Symbol, Expr]) -> list[Part]:
-    values = {**facts.equalities, **values}
+def lay_out_definite(form: Form, facts: Facts) -> list[Part]:
+    values = facts.equalities
     integrand, low, high = (substitute(expr, values) for expr in (form.integrand, form.low, form.high))
     low, high = facts.resolve(low), facts.resolve(high)
     stretches = [(low, high, integrand)]

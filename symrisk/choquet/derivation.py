@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from sympy import And, Expr, Function, S, Symbol
@@ -14,7 +14,7 @@ from symrisk.choquet.assembly import MOST_CASES, assemble
 from symrisk.choquet.definite import lay_out_definite
 from symrisk.choquet.layout import lay_out, over_atoms
 from symrisk.choquet.parts import Form, Part
-from symrisk.choquet.shapes import Loss
+from symrisk.choquet.shapes import Atom, Loss
 from symrisk.errors import SymriskError
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
@@ -30,11 +30,13 @@ def distorted(g: Expr, loss: Loss, domain: Boolean = S.true, payoff: Expr = X) -
     opening = [Step("definition", "Integrate the quantile Q(1 − u) against dg(u).", Function("g")(U), g)]
     by_levels = partial(lay_out, g, loss, payoff)
 
-    def by_atoms(facts: Facts, values: Mapping[Symbol, Expr]) -> Sequence[Part]:
-        return over_atoms(g, loss, payoff, facts) or by_levels(facts, values)
+    def by_atoms(facts: Facts) -> Sequence[Part]:
+        return over_atoms(g, loss, payoff, facts) or by_levels(facts)
 
     try:
-        if all(case.value for case in cases(partial(over_atoms, g, loss, payoff), Facts(domain), MOST_CASES)):
+        if all(
+            isinstance(p, Atom) for case in cases(loss.pieces, Facts(domain), MOST_CASES) for p in case.value
+        ):
             try:
                 return assemble(by_levels, domain, opening, _LONGEST_TABLE)
             except TooManyCases:

@@ -12,7 +12,7 @@ from symrisk.calculus.algebra import derivative
 from symrisk.calculus.factoring import factored
 from symrisk.choquet.parts import Known, Part
 from symrisk.choquet.stretch import Stretch
-from symrisk.special import U
+from symrisk.special import U, betainv
 
 _CORE = Dummy("core", dummy_index=4)
 
@@ -20,6 +20,7 @@ _CORE = Dummy("core", dummy_index=4)
 class Framed(NamedTuple):
     frame: Expr
     parts: Sequence[Part]
+    is_shared: bool = False
 
     def around(self, core: Expr) -> Expr:
         return self.frame.xreplace({_CORE: core})
@@ -43,10 +44,13 @@ def framed(parts: Sequence[Part]) -> Framed:
         else part.with_curve(cores[part.curve])
         for part in curved
     ]
-    return Framed(frame, inner)
+    return Framed(frame, inner, True)
 
 
 def _peeled(curve: Expr) -> tuple[Expr, Expr]:
+    if isinstance(mirrored := 1 - curve, betainv):
+        level, a, b = mirrored.args
+        return _CORE, betainv(1 - level, b, a)
     if curve.is_Add or curve.is_Mul:
         varying = [argument for argument in curve.args if U in argument.free_symbols]
         if 0 < len(varying) < len(curve.args):

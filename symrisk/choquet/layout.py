@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from sympy import Add, Expr, Piecewise, S, Symbol, oo
+from sympy import Add, Expr, Piecewise, S, oo
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.algebra import derivative, shortest
@@ -14,17 +14,19 @@ from symrisk.calculus.facts import BRANCHING, Facts
 from symrisk.calculus.pieces import smooth_pieces
 from symrisk.calculus.tails import eventual_sign
 from symrisk.choquet.lookup import amount_in, at_most, piece_at
-from symrisk.choquet.parts import End, Known, Part
+from symrisk.choquet.parts import End, Known, Part, with_values
 from symrisk.choquet.shapes import Arc, Atom, Jump, Loss, Piece, Span
 from symrisk.choquet.split import split
 from symrisk.choquet.stretch import Stretch, value_of
 from symrisk.special import U, X, substitute
 
 
-def lay_out(g: Expr, loss: Loss, payoff: Expr, facts: Facts, values: Mapping[Symbol, Expr]) -> list[Part]:
-    """The parts of ∫ payoff(Q(1 − u)) dg(u), with `values` put in. It may fork."""
-    values = {**facts.equalities, **values}
-    pieces = [_with_values(piece, values) for piece in loss.pieces(facts)]
+def lay_out(g: Expr, loss: Loss, payoff: Expr, facts: Facts) -> list[Part]:
+    """The parts of ∫ payoff(Q(1 − u)) dg(u). It may fork."""
+    values = facts.equalities
+    pieces = [
+        with_values(p, values) if values and isinstance(p, (Span, Atom)) else p for p in loss.pieces(facts)
+    ]
     payoff = substitute(payoff, values)
     divided = split(substitute(g, values), facts)
     parts: list[Part] = [
@@ -58,15 +60,6 @@ def over_atoms(g: Expr, loss: Loss, payoff: Expr, facts: Facts) -> list[Part] | 
 def _distorted(g: Expr, probability: Expr, facts: Facts) -> Expr:
     ends = [end for end in (S.Zero, S.One) if facts.zero(probability - end)]
     return ends[0] if ends else substitute(g, {U: probability})
-
-
-def _with_values(piece: Piece, values: Mapping[Symbol, Expr]) -> Piece:
-    if not values or not isinstance(piece, (Span, Atom)):
-        return piece
-    old = {field.name: getattr(piece, field.name) for field in fields(piece)}
-    return replace(
-        piece, **{name: substitute(value, values) for name, value in old.items() if value is not None}
-    )
 
 
 def _at_jump(jump: Jump, pieces: Sequence[Piece], payoff: Expr, facts: Facts) -> Known:

@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any, NamedTuple, Protocol
 
-from sympy import Expr, S, Symbol
+from sympy import Basic, Expr, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.algebra import integral
 from symrisk.calculus.facts import Facts
+from symrisk.calculus.integration.ends import is_clean
 from symrisk.calculus.tidy import tidy, tidy_product
 from symrisk.special import U, substitute
+
+
+def with_values(item: Any, values: Mapping[Symbol, Expr]) -> Any:
+    """An expression, or a record of expressions, with values put in."""
+    if is_dataclass(item) and not isinstance(item, type):
+        return replace(item, **{f.name: with_values(getattr(item, f.name), values) for f in fields(item)})
+    return substitute(item, values) if isinstance(item, Basic) else item
 
 
 class End(NamedTuple):
@@ -53,6 +61,12 @@ class Part(Protocol):
     @property
     def weight(self) -> Expr: ...
 
+    @property
+    def is_defined(self) -> bool:
+        """False if putting values in has divided by zero."""
+
+    def substituted(self, values: Mapping[Symbol, Expr]) -> Part: ...
+
     def ends(self, facts: Facts) -> list[End]:
         """Where the part converges, leaving its weight aside."""
 
@@ -76,6 +90,16 @@ class Known:
     curve: Expr | None = None
     """For a quantile inside a span: the function of U of which it is the value at `tail`."""
     tail: Expr = S.Zero
+
+    @property
+    def is_defined(self) -> bool:
+        return is_clean(self.weight) and (bool(self.diverging) or is_clean(self.value))
+
+    def substituted(self, values: Mapping[Symbol, Expr]) -> Known:
+        ends = tuple(
+            End(end.place, *(with_values(item, values) for item in end[1:])) for end in self.diverging
+        )
+        return replace(with_values(self, values), diverging=ends)
 
     def ends(self, facts: Facts) -> list[End]:
         return list(self.diverging)

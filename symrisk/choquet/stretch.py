@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from sympy import Dummy, Eq, Expr, Function, Integral, LambertW, Ne, Or, Piecewise, S, oo
+from sympy import Dummy, Eq, Expr, Function, Integral, LambertW, Ne, Or, Piecewise, S, Symbol, oo
 
 from symrisk.calculus.algebra import QUANTILES, derivative, shortest
 from symrisk.calculus.facts import Facts
@@ -15,7 +15,7 @@ from symrisk.calculus.integration.parts import has_buried_primitive
 from symrisk.calculus.integration.problem import Problem
 from symrisk.calculus.integration.substitutions import changed_integral, quantile_change
 from symrisk.calculus.tails import eventual_sign, integrable, limit
-from symrisk.choquet.parts import End, Form
+from symrisk.choquet.parts import End, Form, with_values
 from symrisk.choquet.shapes import Span
 from symrisk.special import Opaque, Root, U, X, betainv, gammainv, substitute, tinv
 
@@ -55,6 +55,13 @@ class Stretch:
     @cached_property
     def is_linear(self) -> bool:
         return not derivative(self.payoff, X).has(X)
+
+    @property
+    def is_defined(self) -> bool:
+        return all(map(is_clean, (self.weight, self.curve, self.g, self.payoff, self.low, self.high)))
+
+    def substituted(self, values: Mapping[Symbol, Expr]) -> Stretch:
+        return with_values(self, values)
 
     def ends(self, facts: Facts) -> list[End]:
         ends = [self._end("upper tail", self.low, facts), self._end("lower tail", 1 - self.high, facts)]

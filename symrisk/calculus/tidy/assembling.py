@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from itertools import combinations_with_replacement
 
-from sympy import Add, Expr, Mul, S, beta, default_sort_key, exp, gamma
+from sympy import Add, Expr, Mul, S, beta, default_sort_key, exp, gamma, log
 
 from symrisk.calculus.algebra import Powers, joined, plain_exponent, shortest, size
-from symrisk.calculus.factoring import factored, rational_factors, vanishes
+from symrisk.calculus.factoring import factored, is_rational_function, rational_factors, vanishes
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.tidy.monomials import Monomial
 from symrisk.special.numbers import build
@@ -47,7 +47,7 @@ def gathered(terms: list[Expr]) -> Expr:
                 holders.setdefault(factor, []).append(term)
     savings = {factor: size(factor) * (len(found) - 1) for factor, found in holders.items() if len(found) > 1}
     if not savings:
-        return Add(*terms)
+        return _one_logarithm(terms)
     group = holders[max(savings, key=lambda factor: (savings[factor], factor.sort_key()))]
     shared = [factor for factor in savings if all(term in holders[factor] for term in group)]
     inner = [Mul(*(factor for factor in Mul.make_args(term) if factor not in shared)) for term in group]
@@ -58,10 +58,40 @@ def gathered(terms: list[Expr]) -> Expr:
     return shortest(product + gathered([term for term in terms if term not in group]), Add(*terms))
 
 
+def with_fewer_signs(expr: Expr) -> Expr:
+    """Move the minus sign of a product into a difference that it multiplies."""
+    if not (expr.is_Add or expr.is_Mul):
+        return expr
+    parts = [with_fewer_signs(part) for part in expr.args]
+    if expr.is_Mul and parts[0].is_Number and parts[0] < 0:
+        for index, part in enumerate(parts):
+            if (
+                part.is_Add
+                and not is_rational_function(part)
+                and any(t.could_extract_minus_sign() for t in part.args)
+            ):
+                parts[0], parts[index] = -parts[0], Add(*(with_fewer_signs(-term) for term in part.args))
+                break
+    return expr.func(*parts)
+
+
+def _one_logarithm(terms: list[Expr]) -> Expr:
+    above = [term for term in terms if isinstance(term, log)]
+    below = [term for term in terms if isinstance(-term, log)]
+    if not (above and below):
+        return Add(*terms)
+    ratio = Mul(*(term.args[0] for term in above)) / Mul(*((-term).args[0] for term in below))
+    return Add(log(ratio), *(term for term in terms if term not in above + below))
+
+
 def _reads_better_turned(factor: Expr, facts: Facts) -> bool:
     if facts.nonnegative(factor):
         return False
-    return facts.nonpositive(factor) or all(term.could_extract_minus_sign() for term in factor.args)
+    if facts.nonpositive(factor) or all(term.could_extract_minus_sign() for term in factor.args):
+        return True
+    # Of unknown sign, shape − 1 for a positive shape, but 1 − ξ for a real ξ.
+    number, rest = factor.as_coeff_Add()
+    return bool(number < 0 and rest.is_Symbol and not facts.positive(rest))
 
 
 def _exponent(power: Expr) -> Expr:

@@ -27,7 +27,7 @@ from sympy import (
 
 from symrisk.calculus.algebra import SEALED, plain_exponent, shortest, size, split_log
 from symrisk.calculus.facts import Facts
-from symrisk.calculus.tidy.assembling import assembled, gathered
+from symrisk.calculus.tidy.assembling import assembled, gathered, with_fewer_signs
 from symrisk.calculus.tidy.monomials import TooLong, monomials, outer_calls
 from symrisk.special import Phi, Phiinv, gammainv, owens_t, phi, standard_form, tcdf, tinv, tpdf
 from symrisk.special.numbers import build
@@ -54,12 +54,12 @@ def tidy(expr: Expr, facts: Facts) -> Expr:
             best = shortest(best, _collected(turned, facts))
     for opened in _opened(best):
         best = shortest(best, _collected(opened, facts))
-    return shortest(best, _termwise(expr, facts))
+    return with_fewer_signs(shortest(best, _termwise(expr, facts)))
 
 
 def tidy_product(expr: Expr, facts: Facts) -> Expr:
     """Tidy each factor, but leave a product of sums unexpanded: an integrand reads and evaluates best so."""
-    return _termwise(_inside(expr, facts), facts)
+    return with_fewer_signs(_termwise(_inside(expr, facts), facts))
 
 
 def _opened(expr: Expr) -> Iterator[Expr]:

@@ -1,0 +1,114 @@
+"""Works out one case of a derivation: its tails, its value, and a branch for each removable singularity."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sympy import And, Expr, Not, S
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.cases import cases
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.integration.ends import is_clean
+from symrisk.calculus.tails import limit
+from symrisk.calculus.tidy import tidy
+from symrisk.choquet.checking import NOT_CONFIRMED, check
+from symrisk.choquet.finiteness import Finiteness, finiteness
+from symrisk.choquet.parts import Part
+from symrisk.choquet.setting import Setting
+from symrisk.choquet.singularities import Singularity, first_singularity
+from symrisk.choquet.solving import Solved, solutions
+from symrisk.choquet.stretch import Stretch
+from symrisk.results.step import Step
+from symrisk.special import substitute
+
+_MOST_SINGULARITIES = 8
+_DEEPEST_SINGULARITY = 3
+
+
+class Branch(NamedTuple):
+    condition: Boolean
+    """Where the branch applies, within its case."""
+    facts: Facts
+    solved: Solved
+    is_special: bool = False
+
+
+class Outcome(NamedTuple):
+    parts: Sequence[Part]
+    tails: Finiteness
+    branches: list[Branch]
+    """The special ones first. There are none if the sum is nowhere finite."""
+
+
+def work_out(parts: Sequence[Part], setting: Setting, depth: int = 0) -> Outcome:
+    """It may fork. A closed form that fails its check is never returned."""
+    tails = finiteness(parts, setting.lean)
+    finite = S.true if tails.finite is None else tails.finite
+    inside = setting.given(finite)
+    if inside.lean.empty() or (finite is not S.true and inside.full.empty()):
+        return Outcome(parts, tails, [])
+    # A part that never converges is here only because its weight is zero.
+    kept = [part for part, where in zip(parts, tails.converges, strict=True) if where is not S.false]
+    converges = [where for where in tails.converges if where is not S.false]
+    fixed = {s: value for s, value in inside.lean.equalities.items() if s not in setting.lean.equalities}
+    notes: tuple[Step, ...] = ()
+    for solved in solutions(kept, converges, setting.lean, inside.lean):
+        value = tidy(substitute(solved.value, fixed), inside.lean) if fixed else solved.value
+        singular = _singularities(value, kept, tails, setting) if depth < _DEEPEST_SINGULARITY else []
+        rest = inside.given(*(Not(found.condition) for found in singular))
+        if not solved.used_rules or rest.lean.empty():
+            break
+        weighty = rest.full.given(*(where for where in converges if where is not None))
+        confirmed = check(value, kept, weighty, rest.full)
+        notes = (confirmed or NOT_CONFIRMED,)
+        if confirmed:
+            break
+    solved = solved._replace(value=value, steps=(*solved.steps, *notes))
+    branches, condition = [], S.true
+    for found in singular:
+        here, elsewhere = (setting.lean.reduce(side) for side in (found.condition, Not(found.condition)))
+        for branch in _special_branches(parts, found, solved, setting, depth):
+            branches.append(
+                branch._replace(condition=And(condition, here, branch.condition), is_special=True)
+            )
+        setting, condition = setting.given(elsewhere), And(condition, elsewhere)
+    general = [] if rest.lean.empty() else [Branch(condition, setting.full, solved)]
+    return Outcome(parts, tails, [*branches, *general])
+
+
+def _singularities(
+    value: Expr, parts: Sequence[Part], tails: Finiteness, setting: Setting
+) -> list[Singularity]:
+    edges = [edge for part in parts if isinstance(part, Stretch) for edge in (part.low, 1 - part.high)]
+    finite, facts = S.true if tails.finite is None else tails.finite, setting.lean
+    singular: list[Singularity] = []
+    while len(singular) < _MOST_SINGULARITIES and not (known := facts.given(finite)).empty():
+        has_idle_part = not all(where is None or known.holds(where) for where in tails.converges)
+        found = first_singularity(value, facts.reduce(finite), edges, has_idle_part, known)
+        if found is None:
+            break
+        singular.append(found)
+        facts = facts.given(Not(found.condition))
+    return singular
+
+
+def _special_branches(
+    parts: Sequence[Part], singularity: Singularity, general: Solved, setting: Setting, depth: int
+) -> list[Branch]:
+    """Derive again on the singular set; if the law itself is singular there, take the limit of the value."""
+    there = setting.given(singularity.condition)
+    if there.full.empty():
+        return []
+    special = [part.substituted({singularity.symbol: singularity.value}) for part in parts]
+    if all(part.is_defined for part in special):
+        special = [part for part in special if part.weight != 0]
+        found = cases(lambda facts: work_out(special, there.within(facts), depth + 1), there.lean)
+        return [b._replace(condition=And(c.condition, b.condition)) for c in found for b in c.value.branches]
+    side = -1 if setting.lean.nonpositive(singularity.symbol - singularity.value) else 1
+    value = limit(general.value, singularity.symbol, singularity.value, side, setting.lean)
+    if value is None or not is_clean(value):
+        return []
+    value = tidy(value, there.lean)
+    return [Branch(S.true, there.full, Solved(value, (Step("limit", "Take the limit.", right=value),)))]
