@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sympy import Expr, Mul, S, Symbol, factor_terms, oo, together
+from sympy import Expr, Mul, S, Symbol, factor_terms, oo
 from sympy.core.relational import Relational
 
 from symrisk.calculus.ends import end_value
 from symrisk.calculus.facts import Facts
-from symrisk.calculus.inverse import inverse_or_root
+from symrisk.calculus.inverse import inverse_or_root, invert
 from symrisk.calculus.signs import masks
 from symrisk.calculus.signs.masks import (
     NEGATIVE,
@@ -35,11 +35,17 @@ class Stretch:
 
 
 def stretches(
-    expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, derivatives: int = _MAX_DERIVATIVES
+    expr: Expr,
+    var: Symbol,
+    low: Expr,
+    high: Expr,
+    facts: Facts,
+    roots: bool = True,
+    derivatives: int = _MAX_DERIVATIVES,
 ) -> list[Stretch] | None:
     """The stretches in rising order, or None if the zeros cannot be located. It may raise `Fork`.
 
-    A stretch may have no width at a closed edge of the domain.
+    A stretch may have no width at a closed edge of the domain. Without `roots`, every zero must be explicit.
     """
     inside = facts.between(var, low, high)
     signs = inside.signs(expr)
@@ -55,20 +61,20 @@ def stretches(
         found = (
             [Stretch(low, high, ZERO)]
             if outer == ZERO
-            else stretches(moving, var, low, high, facts, derivatives)
+            else stretches(moving, var, low, high, facts, roots, derivatives)
         )
         return found and [Stretch(part.low, part.high, masks.times(outer, part.sign)) for part in found]
     forms = []
     for form in same_sign_forms(expr, inside):
         slope = inside.signs(form.diff(var))
-        if is_strict(slope) and (found := _monotone(form, var, Stretch(low, high, slope), facts)):
+        if is_strict(slope) and (found := _monotone(form, var, Stretch(low, high, slope), facts, roots)):
             return found
         forms.append(form)
     if isinstance(moving, Mul):
-        return _of_product(moving, constant, var, low, high, facts, derivatives)
+        return _of_product(moving, constant, var, low, high, facts, roots, derivatives)
     for form in sorted(forms, key=lambda form: form.diff(var).count(var)) if derivatives else ():
-        slopes = stretches(form.diff(var), var, low, high, facts, derivatives - 1)
-        parts = [_monotone(form, var, slope, facts) for slope in slopes or ()]
+        slopes = stretches(form.diff(var), var, low, high, facts, roots, derivatives - 1)
+        parts = [_monotone(form, var, slope, facts, roots) for slope in slopes or ()]
         if parts and all(parts):
             return _joined([stretch for part in parts for stretch in part or ()])
     return None
@@ -92,13 +98,19 @@ def same_sign_forms(expr: Expr, inside: Facts) -> Iterator[Expr]:
         yield from list(unwrapped(polynomial(expr), inside.signs))[:2]
     except TooLarge:
         return
-    top, bottom = together(expr).as_numer_denom()
-    if bottom != 1 and inside.positive(bottom):
-        yield top
+    if (core := inside.cleared(expr)) != expr:
+        yield core
 
 
 def _of_product(
-    moving: Expr, constant: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, derivatives: int
+    moving: Expr,
+    constant: Expr,
+    var: Symbol,
+    low: Expr,
+    high: Expr,
+    facts: Facts,
+    roots: bool,
+    derivatives: int,
 ) -> list[Stretch] | None:
     found = [Stretch(low, high, facts.signs(constant))]
     for factor in moving.args:
@@ -106,7 +118,7 @@ def _of_product(
         part, power = (base, int(exponent)) if exponent.is_Integer else (factor, 1)
         finer = []
         for outer in found:
-            inner = stretches(part, var, outer.low, outer.high, facts, derivatives)
+            inner = stretches(part, var, outer.low, outer.high, facts, roots, derivatives)
             if inner is None:
                 return None
             finer += [
@@ -116,7 +128,7 @@ def _of_product(
     return _joined(found)
 
 
-def _monotone(expr: Expr, var: Symbol, slope: Stretch, facts: Facts) -> list[Stretch] | None:
+def _monotone(expr: Expr, var: Symbol, slope: Stretch, facts: Facts, roots: bool) -> list[Stretch] | None:
     low, high = slope.low, slope.high
     rising = expr if slope.sign != NEGATIVE else -expr
     ends = [end_value(rising, var, low, high, at_high, facts) for at_high in (False, True)]
@@ -135,8 +147,8 @@ def _monotone(expr: Expr, var: Symbol, slope: Stretch, facts: Facts) -> list[Str
         return [Stretch(low, high, after)]
     if (high == oo or not facts.holds(relation(ends[1], NONNEGATIVE))) and facts.decide(ends_below):
         return [Stretch(low, high, before)]
-    zero = inverse_or_root(expr, var, S.Zero, low, high, facts)
-    return [Stretch(low, zero, before), Stretch(zero, high, after)]
+    zero = (inverse_or_root if roots else invert)(expr, var, S.Zero, low, high, facts)
+    return None if zero is None else [Stretch(low, zero, before), Stretch(zero, high, after)]
 
 
 def _joined(found: list[Stretch]) -> list[Stretch]:

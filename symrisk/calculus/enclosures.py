@@ -170,7 +170,7 @@ class _Enclosure:
                 values.append(self.of(image[layer.domain.index(end)]))
             else:
                 args = (*expr.args[:place], Held(end), *expr.args[place + 1 :])
-                values.append(self._computed(expr.func(*args, evaluate=False)))
+                values.append(self._computed(expr.func(*args)))
         floor, roof = (self.of(end) for end in layer.image)
         return self.ctx.mpf([max(floor.a, min(v.a for v in values)), min(roof.b, max(v.b for v in values))])
 
@@ -179,10 +179,10 @@ class _Enclosure:
             raise NotEnclosed
         digits = prec_to_dps(self.bits)
         value = _digits(expr, digits + _SPARE_DIGITS)
-        if expr.args and layer_of(expr) is None:
-            # Nothing is known of its condition, so a second precision must agree.
-            if abs(value - _digits(expr, 2 * digits)) > abs(value) / 10 ** (digits + 2):
-                raise NotEnclosed
+        # Where nothing is known of the function, a second precision must agree.
+        is_unknown = bool(expr.args) and layer_of(expr) is None
+        if is_unknown and abs(value - _digits(expr, 2 * digits)) > abs(value) / 10 ** (digits + 2):
+            raise NotEnclosed
         middle = self.ctx.make_mpf((value._mpf_, value._mpf_))
         return middle * (1 + self.ctx.mpf([-1, 1]) / 10**digits)
 

@@ -32,10 +32,11 @@ from symrisk.calculus.signs.masks import (
     relation,
     within,
 )
-from symrisk.calculus.signs.polynomials import rank, variables
+from symrisk.calculus.signs.polynomials import TooLarge, rank, variables
 from symrisk.calculus.signs.reduction import reduced
 from symrisk.calculus.signs.samples import draw_points
-from symrisk.special.numbers import release
+from symrisk.calculus.signs.search import Search
+from symrisk.special.numbers import pin, release
 
 BRANCHING = (Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside)
 _MAX_ALTERNATIVES = 48
@@ -143,6 +144,15 @@ class Facts:
         """The simplest condition found that is equivalent to this one, given the facts."""
         condition = normal(condition)
         return reduced(condition, self._about(condition))
+
+    def cleared(self, expr: Expr) -> Expr:
+        """An expression with the sign of `expr`: without its denominators and common factors, if their signs are known."""
+        search = Search(self._about(expr)._known)
+        try:
+            core, taken = search.cleared(search.polynomial(expr), only_strict=True)
+        except TooLarge:
+            return expr
+        return pin(core.as_expr() if taken == POSITIVE else -core.as_expr()) if is_strict(taken) else expr
 
     def empty(self) -> bool:
         """True if it is proved that no point is admissible."""

@@ -7,18 +7,21 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from sympy import S, Symbol
+from sympy import Integral, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import TooManyCases, cases
 from symrisk.calculus.facts import Facts, Fork
 from symrisk.calculus.signs.logic import any_of, negation, normal
+from symrisk.calculus.signs.polynomials import variables
 from symrisk.calculus.witnesses import Values, simple_points
 from symrisk.errors import SymriskError
+from symrisk.special import Root
 
-_MAX_CASES = 96
+_MAX_CASES = 64
+_MAX_OPERATIONS = 45
 _POINTS = 5
-_MAX_TRIALS = 24
+_MAX_TRIALS = 14
 
 
 @dataclass(frozen=True)
@@ -43,23 +46,35 @@ Refuter = Callable[[Values], tuple[Values, Any] | None]
 """Given values of the parameters: values of the other variables at which the statement fails, and evidence."""
 
 
-def settle(test: Test, refuter: Refuter, facts: Facts, symbols: Iterable[Symbol], how: str = "") -> Finding:
+def settle(
+    test: Test, refuter: Refuter | None, facts: Facts, symbols: Iterable[Symbol], how: str = ""
+) -> Finding:
     """The region is reported only with a confirmed witness outside it, unless it is everything."""
 
+    stuck: list[Facts] = []
+
     def guarded(case: Facts) -> bool | None:
+        # After one case that stays open the region is lost, so the others are not worth their time.
         try:
-            return test(case)
+            answer = None if stuck else test(case)
+        except Fork as fork:
+            if _is_worth_a_case(fork.condition):
+                raise
+            answer = None
         except (SymriskError, TooManyCases):
-            return None
+            answer = None
+        if answer is None:
+            stuck.append(case)
+        return answer
 
     try:
-        found = [
-            (case.value, case.facts, normal(case.condition)) for case in cases(guarded, facts, _MAX_CASES)
-        ]
+        found = [(c.value, c.facts, normal(c.condition)) for c in cases(guarded, facts, _MAX_CASES)]
     except TooManyCases:
         found = [(None, facts, S.true)]
     if all(value for value, _, _ in found):
         return Finding(S.true, how=how)
+    if refuter is None:
+        return Finding(None, how=how)
     region = None
     if all(value is not None for value, _, _ in found):
         passing = facts.reduce(any_of(*(condition for value, _, condition in found if value)))
@@ -69,7 +84,8 @@ def settle(test: Test, refuter: Refuter, facts: Facts, symbols: Iterable[Symbol]
         (item for item in found if not item[0]), key=lambda i: (i[0] is None, len(i[1].equalities))
     )
     symbols = tuple(symbols)
-    points = (point for _, case, _ in suspects for point in simple_points(case, _POINTS, symbols))
+    share = max(_MAX_TRIALS // len(suspects), 2)
+    points = (p for _, case, _ in suspects for p in islice(simple_points(case, _POINTS, symbols), share))
     for point in islice(points, _MAX_TRIALS):
         try:
             failure = refuter(point)
@@ -78,6 +94,15 @@ def settle(test: Test, refuter: Refuter, facts: Facts, symbols: Iterable[Symbol]
         if failure is not None:
             return Finding(region, point | failure[0], how, failure[1])
     return Finding(None, how=how)
+
+
+def _is_worth_a_case(condition: Boolean) -> bool:
+    """Whether a reader could use it as part of a region."""
+    return (
+        bool(variables(condition))
+        and not condition.has(Root, Integral)
+        and condition.count_ops() <= _MAX_OPERATIONS
+    )
 
 
 def every(answers: Iterable[bool | None]) -> bool | None:

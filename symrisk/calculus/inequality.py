@@ -91,27 +91,41 @@ def _failing_place(expr: Expr, low: Expr, high: Expr, var: Symbol, allowed: int)
 
 def nonnegative(expr: Expr, facts: Facts) -> Finding:
     """Where `expr` ≥ 0, as a condition on all its symbols."""
+    return pointwise(expr, facts, NONNEGATIVE)
+
+
+def pointwise(expr: Expr, facts: Facts, allowed: int, any_region: bool = False) -> Finding:
+    """Where the sign of `expr` is among those allowed.
+
+    A region that only repeats the question counts as an answer only if `any_region` is set.
+    """
     expr = pin(expr)
 
     def test(case: Facts) -> bool | None:
         smooth = case.resolve(expr)
-        if case.nonnegative(smooth) or is_identically_zero(smooth, case):
-            return True
-        if case.negative(smooth):
-            return False
-        if any(_throughout(smooth, var, case) for var in sorted(variables(smooth), key=rank)[:4]):
-            return True
-        plain = case.reduce(relation(smooth, NONNEGATIVE))
-        # A condition that only repeats the question is no answer.
-        return case.decide(relation(smooth, NONNEGATIVE)) if is_rational(plain) else None
+        smooth = S.Zero if is_identically_zero(smooth, case) else smooth
+        question = relation(smooth, allowed)
+        if (truth := case.holds(question)) is not None:
+            return truth
+        if is_rational(case.reduce(question)) and len(variables(smooth)) == 1:
+            return case.decide(question)
+        seen = {sign_at(smooth, point) for point in case.points(4, variables(smooth))}
+        for side, sign in ((1, POSITIVE), (-1, NEGATIVE)):
+            for strict in (True, False) if seen <= {sign, ZERO, None} else ():
+                proved = sign if strict else sign | ZERO
+                settles = within(proved, allowed) or not proved & allowed
+                symbols = sorted(variables(smooth), key=rank)[:4] if settles else []
+                if any(_throughout(side * smooth, var, case, strict) for var in symbols):
+                    return within(proved, allowed)
+        return case.decide(question) if any_region or is_rational(case.reduce(question)) else None
 
     def refuter(point: Values) -> tuple[Values, None] | None:
-        if sign_at(expr, point) == NEGATIVE:
+        if (sign_at(expr, point) or allowed) & allowed == 0:
             return {}, None
-        for var in sorted(variables(expr), key=rank):
+        for var in sorted(variables(expr), key=rank) if allowed in (NONNEGATIVE, POSITIVE) else ():
             others = {symbol: value for symbol, value in point.items() if symbol != var}
             line = _line(var, Facts(at_point(facts.condition, others)))
-            place = line and _failing_place(at_point(expr, others), line[0], line[1], var, NONNEGATIVE)
+            place = line and _failing_place(at_point(expr, others), line[0], line[1], var, allowed)
             if place is not None:
                 return {var: release(place)}, None
         return None
@@ -119,19 +133,21 @@ def nonnegative(expr: Expr, facts: Facts) -> Finding:
     return settle(test, refuter, facts, variables(expr), _TRIED)
 
 
-def _throughout(expr: Expr, var: Symbol, facts: Facts) -> bool:
-    """Whether it is proved with `var` running over its whole range. Closed ends follow by continuity."""
+def _throughout(expr: Expr, var: Symbol, facts: Facts, strict: bool) -> bool:
+    """Whether it is proved with `var` running over its whole range."""
     line = _line(var, facts)
     if line is None:
         return False
     low, high, others = line
-    if not others.holds(relation(low, NEGATIVE, high)) and not facts.given(relation(low, ZERO, high)).empty():
+    inside = all_of(relation(var, POSITIVE, low), relation(var, NEGATIVE, high))
+    # A weak inequality reaches a closed end by continuity, provided that there is an inside to come from.
+    if not facts.holds(inside) and (strict or not facts.holds(relation(low, NEGATIVE, high))):
         return False
 
     def test(case: Facts) -> bool | None:
-        return stays_above(expr, var, low, high, case)
+        return stays_above(expr, var, low, high, case, strict) or None
 
-    return settle(test, lambda _: None, others, ()).proved
+    return settle(test, None, others, ()).proved
 
 
 def _line(var: Symbol, facts: Facts) -> tuple[Expr, Expr, Facts] | None:

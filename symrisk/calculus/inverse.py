@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import count
 
 import sympy as sp
 from sympy import Add, Dummy, Expr, Lambda, LambertW, Mul, Poly, Pow, S, Symbol, exp, log, pi, sqrt
@@ -19,6 +20,7 @@ from symrisk.special import Phi, Root, tcdf
 
 _MAX_OPERATIONS = 150
 _MAX_REWRITES = 4
+_MAX_TRIES = 16
 
 
 def invert(expr: Expr, var: Symbol, target: Expr, low: Expr, high: Expr, facts: Facts) -> Expr | None:
@@ -30,7 +32,7 @@ def invert(expr: Expr, var: Symbol, target: Expr, low: Expr, high: Expr, facts: 
         return None
     unknown = Dummy("w")  # The target may hold `var` too.
     inside = facts.between(unknown, low, high)
-    return _Equation(expr.xreplace({var: unknown}), unknown, S(target), inside.signs).solved()
+    return _Equation(expr.xreplace({var: unknown}), unknown, S(target), inside.signs, count()).solved()
 
 
 def inverse_or_root(expr: Expr, var: Symbol, target: Expr, low: Expr, high: Expr, facts: Facts) -> Expr:
@@ -50,6 +52,8 @@ class _Equation:
     right: Expr
     sign: Callable[[Expr], int]
     """The signs of an expression while `var` is in its interval."""
+    tries: Iterator[int]
+    """Counts the equations, in the whole search, that peeling did not settle."""
     rewrites: int = _MAX_REWRITES
     nestings: int = 4
 
@@ -61,6 +65,8 @@ class _Equation:
         peeled = self._peeled()
         if peeled is not None:
             return replace(self, left=peeled[0], right=_neat(peeled[1])).solved()
+        if next(self.tries) > _MAX_TRIES or self.left.count_ops() > _MAX_OPERATIONS:
+            return None
         for method in (self._by_kernel, self._rational, self._radical, self._lambert, self._rewritten):
             found = method()
             if found is not None:
@@ -130,7 +136,9 @@ class _Equation:
             kernels.decompositions(self.left, self.var, inner, self.sign) if self.nestings else ()
         ):
             sign = _through(self.sign, inner, kernel)
-            value = _Equation(outer, inner, self.right, sign, self.rewrites, self.nestings - 1).solved()
+            value = _Equation(
+                outer, inner, self.right, sign, self.tries, self.rewrites, self.nestings - 1
+            ).solved()
             if value is not None:
                 return replace(self, left=kernel, right=value).solved()
         return None
@@ -248,7 +256,10 @@ class _Equation:
         if isinstance(base, Mul):
             powers = [f for f in base.args if isinstance(f, Pow) and (f.exp * exponent).is_Integer]
             plain = [f for f in powers if self.sign(f.base) == POSITIVE]
-            return Mul(*(self._power(f, exponent) for f in plain)) * (base / Mul(*plain)) ** exponent
+            return (
+                Mul(*(self._power(f, exponent) for f in plain))
+                * Mul(*(f for f in base.args if f not in plain)) ** exponent
+            )
         return base**exponent
 
     def _log(self, value: Expr) -> Expr:
@@ -257,7 +268,9 @@ class _Equation:
         if isinstance(value, Pow) and (value.exp == -1 or self.sign(value.base) == POSITIVE):
             return value.exp * self._log(value.base)
         if isinstance(value, Mul) and (growth := [f for f in value.args if isinstance(f, exp)]):
-            return Add(*(f.args[0] for f in growth)) + self._log(value / Mul(*growth))
+            return Add(*(f.args[0] for f in growth)) + self._log(
+                Mul(*(f for f in value.args if f not in growth))
+            )
         return log(value)
 
 

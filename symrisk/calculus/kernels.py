@@ -16,13 +16,21 @@ _MAX_DEGREE = 8
 
 def decompositions(expr: Expr, var: Symbol, name: Symbol, sign: Sign) -> Iterator[tuple[Expr, Expr]]:
     """Pairs (kernel, outer), where `outer` is `expr` written in `name`, which stands for the kernel."""
-    parts = {part for part in sp.preorder_traversal(expr) if isinstance(part, Expr) and part.has(var)}
+    parts = set(_parts(expr, var))
     for part in sorted(parts - {expr, var}, key=lambda part: (-part.count_ops(), rank(part))):
         for kernel, replacements in _readings(part, parts, var, name, sign):
             outer = expr.xreplace(replacements)
             if not outer.has(var):
                 yield kernel, outer
                 return
+
+
+def _parts(expr: Expr, var: Symbol) -> Iterator[Expr]:
+    """The subexpressions that hold `var`, without going inside a root, a sum or an integral."""
+    if isinstance(expr, Expr) and var in expr.free_symbols:
+        yield expr
+        for arg in expr.args if isinstance(expr, Add | Mul | Pow | sp.Function) else ():
+            yield from _parts(arg, var)
 
 
 def _readings(

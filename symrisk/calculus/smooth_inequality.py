@@ -83,7 +83,7 @@ class _Question:
     def _simpler(self) -> _Question | None:
         """The same question with a factor dropped, a function undone, or an inner function as the variable."""
         core = self._core()
-        if core.count(self.var) < self.expr.count(self.var) or core.count_ops() < self.expr.count_ops():
+        if (core.count(self.var), core.count_ops()) < (self.expr.count(self.var), self.expr.count_ops()):
             return replace(self, expr=core)
         if not self.expr.has(self.var):
             return None
@@ -103,7 +103,9 @@ class _Question:
     def _core(self) -> Expr:
         """The factors whose sign is open."""
         side, kept = POSITIVE, []
-        for factor, exponent in sign_factors(self.facts.resolve(self.expr), self.inside):
+        expr = self.facts.resolve(self.expr)
+        expr = min(expr, self.inside.cleared(expr), key=lambda form: (form.count(self.var), form.count_ops()))
+        for factor, exponent in sign_factors(expr, self.inside):
             signs = masks.power(self.inside.signs(factor), exponent)
             if not factor.has(self.var) and not is_strict(signs):
                 signs = masks.power(decided_sign(factor, self.facts), exponent)
@@ -146,7 +148,7 @@ class _Question:
 
     def _by_minima(self) -> bool | None:
         for form in self._with_plain_slopes():
-            slopes = stretches(form.diff(self.var), self.var, self.low, self.high, self.facts)
+            slopes = stretches(form.diff(self.var), self.var, self.low, self.high, self.facts, roots=False)
             if slopes is not None and all(
                 self.facts.decide(relation(s.low, NEGATIVE, s.high)) for s in slopes
             ):
@@ -184,7 +186,7 @@ class _Question:
         return None
 
     def _by_stretches(self) -> bool | None:
-        parts = stretches(self.expr, self.var, self.low, self.high, self.facts)
+        parts = stretches(self.expr, self.var, self.low, self.high, self.facts, roots=False)
         if parts is None:
             return None
         bad = [part for part in parts if not part.sign & self.allowed]

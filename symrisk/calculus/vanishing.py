@@ -26,7 +26,7 @@ def vanishes(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> bo
         return True
     if inside.nonzero(expr):
         return False
-    for value in _must_vanish(expr, var, low, high, facts):
+    for value in must_vanish(expr, var, low, high, facts):
         condition = relation(value, ZERO)
         if value in (oo, -oo) or (is_rational(facts.reduce(condition)) and not facts.decide(condition)):
             return False
@@ -35,7 +35,7 @@ def vanishes(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> bo
     return False if below is False else above and below
 
 
-def _must_vanish(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> Iterator[Expr]:
+def must_vanish(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> Iterator[Expr]:
     """Quantities free of `var` that are zero if `expr` is."""
     inside = facts.between(var, low, high)
     for form in same_sign_forms(expr, inside):

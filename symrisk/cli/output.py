@@ -12,6 +12,13 @@ from symrisk.errors import SymriskError
 
 FORMAT_VERSION = 1
 DONE, REFUTED, BAD_INPUT, UNDECIDED = range(4)
+EXIT_OF_STATUS = {
+    "proved": DONE,
+    "supported": DONE,
+    "refuted": REFUTED,
+    "conditional": REFUTED,
+    "undecided": UNDECIDED,
+}
 
 
 class TextOrJson(StrEnum):

@@ -13,8 +13,8 @@ import typer
 from symrisk.cli.output import (
     BAD_INPUT,
     DONE,
+    EXIT_OF_STATUS,
     REFUTED,
-    UNDECIDED,
     Format,
     TextOrJson,
     assignments,
@@ -24,14 +24,6 @@ from symrisk.errors import SymriskError
 
 if TYPE_CHECKING:
     from symrisk.claims import ClaimResult
-
-_EXIT = {
-    "proved": DONE,
-    "supported": DONE,
-    "refuted": REFUTED,
-    "conditional": REFUTED,
-    "undecided": UNDECIDED,
-}
 
 
 def command(
@@ -87,7 +79,7 @@ def command(
         print_json({"results": [{"id": "claim", **verdict.as_dict()}]})
     else:
         print(verdict)
-    raise typer.Exit(_EXIT[verdict.status])
+    raise typer.Exit(EXIT_OF_STATUS[verdict.status])
 
 
 def _cores() -> int:

@@ -17,7 +17,9 @@ from symrisk.special.variables import U
 
 if TYPE_CHECKING:
     from symrisk.choquet.shapes import Loss
+    from symrisk.measures.properties.conversions import Conversion
     from symrisk.results.formula import Formula
+    from symrisk.results.verdict import Verdict, Verdicts
 
 
 class Distortion(Measure):
@@ -83,6 +85,56 @@ class Distortion(Measure):
 
         formula = definite(integrand, U, S.Zero, S.One, self.domain)
         return formula.replace(title=f"{name} of {self!r}", parameters=self.symbols)
+
+    def is_concave(self, where: Any = None) -> Verdict:
+        """Whether g is concave. A failure comes with two risks whose sum breaks subadditivity."""
+        from symrisk.measures.properties.shape import concave
+
+        return concave(self, where)
+
+    def is_coherent(self, where: Any = None) -> Verdict:
+        """Whether the measure is coherent, which is so exactly when g is concave."""
+        return self.is_concave(where)
+
+    def is_concave_in_tail(self, alpha: Any = None, where: Any = None) -> Verdict:
+        """Whether g is concave on [0, 1 − alpha]. The level defaults to the measure's own `alpha`."""
+        from symrisk.measures.properties.shape import concave_in_tail
+
+        return concave_in_tail(self, alpha, where)
+
+    def is_loading(self, where: Any = None) -> Verdict:
+        """Whether g(u) ≥ u, so that the measure is never below the mean."""
+        from symrisk.measures.properties.comparison import dominance, narrowed
+
+        return dominance(self.expression, U, narrowed(where, self), f"{self!r} >= Mean()")
+
+    def dominates(self, other: Distortion, where: Any = None) -> Verdict:
+        """Whether this measure is at least `other` on every law."""
+        from symrisk.measures.properties.comparison import dominance, narrowed
+
+        facts = narrowed(where, self, require_distortion(other, "dominates"))
+        return dominance(self.expression, other.expression, facts, f"{self!r} >= {other!r}")
+
+    def attitudes(self, where: Any = None) -> Verdicts:
+        """The global, weighted global, local and absolute attitudes: tolerant, neutral or intolerant."""
+        from symrisk.measures.properties.attitudes import attitudes
+        from symrisk.measures.properties.comparison import narrowed
+
+        return attitudes(self, narrowed(where, self))
+
+    def decompose(self, where: Any = None) -> dict[Distortion, Expr]:
+        """The weights of the TVaRs, VaRs, mean and maximum that a g with straight pieces is the sum of."""
+        from symrisk.measures.properties.comparison import narrowed
+        from symrisk.measures.properties.conversions import decomposition
+
+        return decomposition(self, narrowed(where, self))
+
+    def as_tail_distortion(self, where: Any = None) -> Conversion:
+        """The same measure as a `TailDistortion`, with the condition under which it is one."""
+        from symrisk.measures.properties.comparison import narrowed
+        from symrisk.measures.properties.conversions import tail_form
+
+        return tail_form(self, narrowed(where, self))
 
     def compose(self, inner: Distortion) -> Distortion:
         """The distortion g(h(u)), where h is `inner`."""

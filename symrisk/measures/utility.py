@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from sympy import And, Expr, Lambda, Piecewise, S, Symbol, false, nan, oo, true
+from sympy import And, Expr, false, oo, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.errors import SymriskError
-from symrisk.measures.distortions.quantiles import MaxLoss
 from symrisk.measures.measure import Measure
 from symrisk.parameters import real, spell
 from symrisk.parameters.compound import Compound, read_arguments
@@ -19,9 +17,6 @@ from symrisk.special.variables import X
 if TYPE_CHECKING:
     from symrisk.choquet.shapes import Loss
     from symrisk.results.formula import Formula
-
-_PREMIUM = Symbol("Π")
-_OPPOSITE = {oo: -oo, -oo: oo, nan: nan}
 
 
 class UtilityPremium(Compound, Measure):
@@ -71,6 +66,10 @@ class UtilityPremium(Compound, Measure):
                 f"wealth = {spell(self.wealth)} is outside the utility's domain; "
                 f"give more than {spell(release(self._floor))}"
             )
+        if solvent == true and release(self._at(self.wealth + 1) - self._at(self.wealth)) == 0:
+            raise SymriskError(
+                f"the utility does not increase at wealth = {spell(self.wealth)}; give a wealth below its peak"
+            )
         return And(self._valid, solvent)
 
     @property
@@ -80,6 +79,11 @@ class UtilityPremium(Compound, Measure):
 
         return floor_of(pin(self._utility), Facts(self._valid))
 
+    @property
+    def utility_above_ruin(self) -> tuple[Expr, Expr]:
+        """The utility in X, pinned, and the wealth below which it is not defined."""
+        return pin(self._utility), self._floor
+
     def gain(self, premium: Expr) -> Expr:
         """The change in utility from insuring a loss X at this premium. Its mean is 0 at the fair one."""
         return self._at(self.wealth + premium - X) - self._at(self.wealth)
@@ -88,54 +92,10 @@ class UtilityPremium(Compound, Measure):
         return substitute(pin(self._utility), {X: pin(wealth)})
 
     def formula(self, loss: Loss) -> Formula:
-        from symrisk.choquet.derivation import expectation
-        from symrisk.measures.combining import function_of, where_not_finite
+        from symrisk.measures.indifference import indifference_premium
 
-        text = "Solve for the premium at which the expected utility is that of the initial wealth."
-        if self._floor == -oo:
-            expected = expectation(self._at(self.wealth + _PREMIUM - X), loss, self.domain)
-            otherwise = where_not_finite(expected, _OPPOSITE, oo)
-            found = function_of(self._solver(-oo, expected.domain), [expected], otherwise, text)
-            is_known = found.finite_if is not None and not found.finite_if.has(_PREMIUM)
-            return found.replace(finite_if=found.finite_if if is_known else None, definition=None)
-        largest = MaxLoss().formula(loss)
-        if largest.finite_if == false:
-            return largest.replace(domain=And(largest.domain, self.domain), definition=None)
-        # The premium is counted from the one that just avoids ruin, so that the utility is real throughout.
-        bounded = And(self.domain, true if largest.finite_if is None else largest.finite_if)
-        at_worst = self._floor + largest.expr - X
-        expected = expectation(self._at(at_worst + _PREMIUM), loss, And(bounded, _PREMIUM > 0))
-        solve = self._solver(S.Zero, And(bounded, loss.domain), self._at_ruin(at_worst, loss, bounded))
-        parts = [largest, expected.replace(domain=self.domain)]
-        found = function_of(lambda top, mean: self._floor + top - self.wealth + solve(mean), parts, oo, text)
-        return found.replace(definition=None)
-
-    def _at_ruin(self, wealth: Expr, loss: Loss, domain: Boolean) -> Boolean:
-        """Where the premium that just avoids ruin is already enough."""
-        from symrisk.choquet.derivation import expectation
-
-        expected = expectation(self._at(wealth), loss, domain)
-        if expected.finite_if == false or expected.expr.has(-oo, oo, nan, S.ComplexInfinity):
-            return false
-        finite = true if expected.finite_if is None else expected.finite_if
-        return And(finite, pin(expected.expr) >= self._at(self.wealth))
-
-    def _solver(self, low: Expr, domain: Boolean, is_enough: Boolean = false) -> Callable[[Expr], Expr]:
-        from symrisk.calculus.facts import BRANCHING, Facts
-        from symrisk.calculus.inverse import inverse_or_root
-        from symrisk.special import Root
-
-        facts, target = Facts(domain), self._at(self.wealth)
-
-        def solve(expected: Expr) -> Expr:
-            if any(node.has(_PREMIUM) for node in expected.atoms(*BRANCHING)):
-                root = Root(Lambda(_PREMIUM, expected - target), low, oo)
-            else:
-                root = inverse_or_root(expected, _PREMIUM, target, low, oo, facts)
-            verdict = facts.holds(is_enough)
-            return Piecewise((low, is_enough if verdict is None else verdict), (root, True))
-
-        return solve
+        utility = pin(self._utility)
+        return indifference_premium(utility, self._floor, pin(self.wealth), loss, self.domain)
 
     @classmethod
     def usage(cls) -> str:

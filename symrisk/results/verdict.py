@@ -126,10 +126,14 @@ class Verdicts(Mapping[str, Verdict]):
         self._names = {_folded(alias): name for alias, name in names.items()}
 
     def __getitem__(self, name: str) -> Verdict:
+        return self._verdicts[self.name(name)]
+
+    def name(self, name: str) -> str:
+        """The full name for an abbreviation or another spelling."""
         if not isinstance(name, str) or _folded(name) not in self._names:
             hint = did_you_mean(str(name), self) or f"; the names are {', '.join(self)}"
             raise KeyError(f"there is no verdict named {name!r}{hint}")
-        return self._verdicts[self._names[_folded(name)]]
+        return self._names[_folded(name)]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._verdicts)

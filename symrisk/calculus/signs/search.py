@@ -132,7 +132,7 @@ class Search:
                     self.depth -= 1
         return self.signs[key] if kept else masks.flipped(self.signs[key])
 
-    def cleared(self, poly: Polynomial) -> tuple[Polynomial, int]:
+    def cleared(self, poly: Polynomial, only_strict: bool = False) -> tuple[Polynomial, int]:
         """A polynomial with no denominator and no common atom, and the signs of what was taken out."""
         taken = POSITIVE
         for _ in range(4):
@@ -140,7 +140,10 @@ class Search:
             for atom in poly.atoms():
                 powers = poly.by_power(atom)
                 lowest = min(powers, default=0)
-                if lowest:
+                if lowest and only_strict and not is_strict(self.sign(atom)):
+                    lowest = 0 if lowest > 0 else lowest - lowest % 2
+                    poly *= Polynomial.atom(atom, -lowest)  # An even power of a denominator is positive.
+                elif lowest:
                     taken = masks.times(taken, masks.power(self.sign(atom), lowest))
                     poly *= Polynomial.atom(atom, -lowest)
                 if isinstance(atom, Add):

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice, pairwise
 
-from sympy import Expr, Rational, S, floor, oo
+from sympy import Add, Expr, Rational, S, floor, oo
 from sympy.logic.boolalg import Boolean
 
+from symrisk.calculus.cases import cases, piecewise
 from symrisk.calculus.ends import end_value
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.findings import Finding, every, settle
 from symrisk.calculus.identity import is_identically_zero
+from symrisk.calculus.inequality import vanishes_on
 from symrisk.calculus.signs.floats import Point
 from symrisk.calculus.signs.masks import NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, relation
 from symrisk.calculus.signs.polynomials import variables
@@ -40,6 +42,17 @@ def concavity(g: Expr, domain: Boolean, end: Expr = S.One) -> Finding:
 
     symbols = (variables(g) | variables(end)) - {U}
     return settle(lambda facts: every(_demands(g, end, facts)), refuter, Facts(domain), symbols, _HOW)
+
+
+def straightness(g: Expr, facts: Facts) -> Finding:
+    """Where g is one straight line on (0, 1), whatever it does at the two ends."""
+
+    def chord_gap(case: Facts) -> Expr:
+        jumps = split(g, case).jumps
+        start, end = (Add(*(jump.size for jump in jumps if case.zero(jump.at - at))) for at in (0, 1))
+        return g - start - (1 - start - end) * U
+
+    return vanishes_on(piecewise(cases(chord_gap, facts)), U, S.Zero, S.One, facts)
 
 
 def _arcs(g: Expr, end: Expr, facts: Facts) -> list[Arc]:
@@ -100,6 +113,7 @@ def _suspects(g: Expr, end: Expr) -> Iterator[tuple[Expr, Expr]]:
             yield from filter(fits, ((place, room / k) for k in (2, 10, 10**2, 10**3, 10**5, 10**8, 10**12)))
 
 
+@lru_cache(maxsize=256)
 def _rough(g: Expr, u: Expr) -> float:
     return float(u) if u in (0, 1) else Point({U: float(u)}).value(g)
 
