@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
-from sympy import Add, And, Expr, Min, Piecewise
+from sympy import Add, And, Expr, Min, Piecewise, S, piecewise_fold
 from sympy.logic.boolalg import Boolean
 
+from symrisk.calculus.facts import BRANCHING
 from symrisk.errors import SymriskError
 from symrisk.measures.distortion import Distortion, require_distortion
 from symrisk.measures.distortions.quantiles import TVaR
@@ -153,12 +154,20 @@ def combine(*parts: tuple[Any, Distortion]) -> Combination:
 
 
 def _applied(outer: Expr, inner: Expr) -> Expr:
-    """outer(inner), branch by branch: a distortion is 0 at 0 and 1 at 1 even where its formula is not defined."""
+    """outer(inner). Where `inner` rests at 0 or 1, so does the result, though u·ln(u) has no value at 0."""
+    if not inner.has(*BRANCHING):
+        return substitute(outer, {U: inner})
+    if isinstance(inner := piecewise_fold(inner), Piecewise):
+        return Piecewise(*((_resting(outer, value), condition) for value, condition in inner.args))
+    return _resting(outer, inner)
+
+
+def _resting(outer: Expr, inner: Expr) -> Expr:
     if inner in (0, 1):
         return inner
-    if isinstance(inner, Piecewise):
-        return Piecewise(*((_applied(outer, value), condition) for value, condition in inner.args))
-    return substitute(outer, {U: inner})
+    if all(substitute(outer, {U: end}) == end for end in (S.Zero, S.One)):
+        return substitute(outer, {U: inner})
+    return Piecewise((0, inner <= 0), (1, inner >= 1), (substitute(outer, {U: inner}), True))
 
 
 def _operand(distortion: Distortion) -> str:

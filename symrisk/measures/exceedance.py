@@ -22,7 +22,9 @@ class _BeyondVaR(Measure):
     alternatives = level_alternatives(level)
 
     def _parts(self, loss: Loss) -> list[Formula]:
-        return [family(**self.parameters).formula(loss) for family in (VaR, TVaR)]
+        from symrisk.choquet.derivation import distorted
+
+        return [distorted(family(**self.parameters).expression, loss, self.domain) for family in (VaR, TVaR)]
 
     def _conditional(self, loss: Loss, with_var: bool) -> Formula:
         """E[X − VaR given X > VaR], plus VaR if asked for."""

@@ -8,6 +8,7 @@ from typing import Any
 from sympy import Add, And, Eq, Expr, Rational, cancel, true
 from sympy.logic.boolalg import Boolean
 
+from symrisk.calculus.facts import Facts
 from symrisk.errors import SymriskError
 from symrisk.parameters.compound import read_list
 from symrisk.parameters.ranges import Range
@@ -42,7 +43,8 @@ def without_rounding(weights: Sequence[Expr]) -> tuple[Expr, ...]:
 def require_weights(name: str, weights: Sequence[Expr], allowed: Range) -> Boolean:
     """The condition under which each weight is in the range and they add up to 1. Raises if it cannot hold."""
     each = [allowed.require(f"{name}[{place}]", weight) for place, weight in enumerate(weights)]
-    return And(*each, require_unit_sum(name, weights))
+    ranges = And(*each)
+    return And(Facts().reduce(ranges) if ranges.free_symbols else ranges, require_unit_sum(name, weights))
 
 
 def require_unit_sum(name: str, weights: Sequence[Expr]) -> Boolean:

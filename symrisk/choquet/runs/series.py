@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sympy import Add, Expr, Mul, S, Sum, exp, expand, oo
+from sympy import Add, Expr, Float, Mul, S, Sum, exp, expand, oo
 
 from symrisk.calculus.facts import Facts
 from symrisk.choquet.runs.source import K
@@ -13,6 +13,18 @@ _HIGHEST_DEGREE = 12
 
 Growth = dict[tuple[int, Expr], Expr]
 """The sum of coefficient·k^degree·base^k, as {(degree, base): coefficient}."""
+
+
+class Series(Sum):
+    """A `Sum` that SymPy evaluates term by term. Its own method would treat a table's entries as a curve."""
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        from symrisk.numeric.precise import NotConverged, evaluate
+
+        try:
+            return None if self.free_symbols else Float(evaluate(self, digits=prec // 3 + 2), precision=prec)
+        except NotConverged:
+            return None
 
 
 def term_count(first: Expr, last: Expr) -> int | None:
@@ -30,7 +42,7 @@ def written_out(term: Expr, first: Expr, last: Expr) -> Expr:
     """The sum term by term if it is short, or else a `Sum`."""
     count = term_count(first, last)
     if count is None or count > MOST_WRITTEN_OUT:
-        return S.Zero if term == 0 else Sum(term, (K, first, last))
+        return S.Zero if term == 0 else Series(term, (K, first, last))
     return Add(*(term_at(term, pin(release(first) + step)) for step in range(count)))
 
 

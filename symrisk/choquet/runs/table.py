@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,21 +46,20 @@ class Table:
         return pin(Entry(_reaching(self), k + 1))
 
     def mass(self, k: Expr) -> Expr:
-        return self.survival(k - 1) - self.survival(k)
+        return pin(Entry(_masses(self), release(k)))
 
     def envelope(self, k: Expr) -> Expr:
         return S.Zero
 
     def masses(self, start: int = 0, stop: int | None = None) -> list[Fraction]:
         """The exact probabilities of a slice of the atoms."""
-        before = self.tails.fractions(start - 1, start) if start else [Fraction(1)]
-        return [above - below for above, below in pairwise([*before, *self.tails.fractions(start, stop)])]
+        return _masses(self).fractions(start, stop)
 
     def total(self, payoff: Expr, first: Expr, last: Expr, facts: Facts) -> Expr | None:
         count = term_count(first, last)
         terms = growth(payoff, X)
         if terms is None or any(base != 1 for _, base in terms):
-            return None
+            return self.summed(substitute(payoff, {X: self.value(K)}) * self.mass(K), first, last, facts)
         if count is None:
             return Add(
                 *(
@@ -104,16 +103,11 @@ class Table:
         if degree == 0:
             return release(self.survival(Integer(start - 1)) - self.survival(Integer(stop - 1)))
         if stop - start > MOST_EXACT:
-            tails = self.tails.numerators[max(start - 1, 0) : stop]
-            masses = -np.diff(tails if start else np.append(self.tails.denominator, tails))
-            if masses.dtype == object:
-                masses, scale = (masses / self.tails.denominator).astype(np.float64), 1
-            else:
-                scale = self.tails.denominator
+            masses = _masses(self).floats[start:stop]
             with np.errstate(all="ignore"):
                 total = _reliable_sum((self.amounts.floats[start:stop] - float(centre)) ** degree * masses)
             if total is not None:
-                return total / scale
+                return total
         shift = Fraction(centre.p, centre.q)
         atoms = zip(self.amounts.fractions(start, stop), self.masses(start, stop), strict=True)
         return Rational(sum((amount - shift) ** degree * mass for amount, mass in atoms))
@@ -125,6 +119,14 @@ def _reaching(table: Table) -> Column:
     tails = table.tails
     whole = np.array([tails.denominator], dtype=tails.numerators.dtype)
     return Column("reaching", np.append(whole, tails.numerators), tails.denominator)
+
+
+@lru_cache(maxsize=8)
+def _masses(table: Table) -> Column:
+    tails = table.tails.numerators
+    masses = np.empty_like(tails)
+    masses[0], masses[1:] = table.tails.denominator - tails[0], tails[:-1] - tails[1:]
+    return Column("probability", masses, table.tails.denominator)
 
 
 @lru_cache(maxsize=8)
