@@ -23,6 +23,7 @@ from symrisk.syntax.tree import parse_list
 
 # Neighbouring records share derivations, so a process takes several at a time.
 _BATCH = 8
+_ON_INSTANCES = "It is proved for the instances given, and not in general."
 _HOLDS = ("proved", "supported")
 _WEAKEST_FIRST = ("refuted", "conditional", "undecided", "supported", "proved")
 
@@ -104,9 +105,7 @@ def _judged(record: Record) -> tuple[Verdict, Verdict | None, str | None]:
     settings = [_setting(record, instance) for instance in record.instances or ({},)]
     verdict = _weakest(record.statement, settings, "statement")
     if verdict.status == "proved" and (record.general or record.instances):
-        verdict = Verdict(
-            "supported", explanation="It is proved for the instances given, and not in general."
-        )
+        verdict = Verdict("supported", explanation=_ON_INSTANCES)
     problem = _unexpected(record.expect, verdict)
     if not problem and record.condition is not None:
         arguments = (record.statement[0], verdict.condition, record.condition)
@@ -137,7 +136,7 @@ def _weakest(statements: Sequence[str], settings: Sequence[Setting], name: str) 
     for setting in settings:
         for statement in statements:
             verdict = _in_field(name, setting.verdict, statement)
-            if verdict.status != "proved" and len(statements) * len(settings) > 1:
+            if verdict.status not in _HOLDS and len(statements) * len(settings) > 1:
                 which = [statement] * (len(statements) > 1) + [str(setting.law)] * (
                     len(settings) > 1 and bool(setting.law)
                 )
@@ -168,7 +167,8 @@ def _setting(record: Record, instance: Mapping[str, str]) -> Setting:
     if record.tolerance is not None and not (getattr(tolerance, "is_Rational", False) and 0 < tolerance < 1):
         raise FieldError("tolerance", "it is a relative error; give a number between 0 and 1, such as 1e-6")
     hints = record.expect != "refuted"
-    return Setting(law, where, let, record.rounded, tolerance, VOCABULARY, hints=hints)
+    inexact = _ON_INSTANCES if record.general or record.instances else ""
+    return Setting(law, where, let, record.rounded, tolerance, VOCABULARY, hints=hints, inexact=inexact)
 
 
 def _in_field(name: str, function: Callable[..., Any], *arguments: Any) -> Any:

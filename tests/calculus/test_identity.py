@@ -33,6 +33,7 @@ IDENTITIES = [
         "tinv(1 - u, a)*tpdf(y, a)",
         "-tinv(u, a)*gamma((a + 1)/2)/gamma(a/2)/sqrt(pi*a)*(a/(a + y^2))^((a + 1)/2)",
     ),
+    ("tinv(u, 1) + tinv(u, 2)", "tan(pi*(u - 1/2)) + (u - 1/2)*sqrt(2/(u*(1 - u)))"),
     ("gamma(1 + 1/a)", "gamma(1/a)/a"),
     ("gamma(1 + u)*gamma(1 - u)", "pi*u/sin(pi*u)"),
     ("gamma(a)*gamma(a + 1/2)", "2^(1 - 2*a)*sqrt(pi)*gamma(2*a)"),

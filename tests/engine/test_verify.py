@@ -66,6 +66,10 @@ def test_an_error_on_a_small_part_is_found(tvar, error, inside):
     assert truth(verdict.condition, q="0.5")
 
 
+def test_a_staircase_that_starts_far_out_is_found(tvar):
+    assert sr.verify(tvar, f"{TVAR} + floor(s/10^6)", where="a > 1").status == "conditional"
+
+
 def test_a_removable_singularity_is_a_condition():
     verdict = sr.verify(sr.derive("VaR(q)", "GPD(mu=0, sigma=1)"), "((1 - q)^-xi - 1)/xi")
     assert verdict.status == "conditional"
@@ -132,6 +136,14 @@ def test_inequalities(tvar):
     verdict = sr.verify("VaR(q) >= Mean()", law="Uniform(0, s)")
     assert verdict.status == "conditional"
     assert [truth(verdict.condition, q=q) for q in ("0.49", "0.5")] == [False, True]
+
+
+def test_an_inequality_that_fails_only_far_out_is_not_supported():
+    near = sr.verify("VaR(q) <= 500", law="Exponential(scale=1)")
+    assert near.status == "conditional"
+    assert -sympy.log(1 - near.witness["q"]).evalf() > 500
+    far = sr.verify("VaR(q) <= 10^9", law="Exponential(scale=1)")
+    assert far.status in ("undecided", "conditional")
 
 
 @pytest.mark.parametrize(

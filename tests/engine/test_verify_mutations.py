@@ -4,6 +4,7 @@ import math
 import random
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import pytest
 from scipy import integrate, special, stats
@@ -45,9 +46,7 @@ class Truth:
             return law.isf(math.exp(-t)) * power * math.exp(-power * t) / tail
 
         ends = [start + step for step in (0, 1, 10, 60, 300)]
-        return sum(
-            integrate.quad(weighed, *pair, epsabs=1e-12)[0] for pair in zip(ends, ends[1:], strict=False)
-        )
+        return sum(integrate.quad(weighed, *pair, epsabs=1e-12)[0] for pair in pairwise(ends))
 
 
 def lomax(a, s, **_):

@@ -253,6 +253,22 @@ def normal_cdf(form: NormalForm, z: Fraction) -> Fraction:
     return _symmetric_cdf(form, Phi, Phiinv, z)
 
 
+def student_cdf(form: NormalForm, z: Fraction, nu: Fraction) -> Fraction:
+    if _same(nu, 1):
+        return arctangent(form, z) / form(pi) + _HALF
+    if _same(nu, 2):
+        return z / (form.power(z * z + 2, form.number(_HALF)) * 2) + _HALF
+    return _symmetric_cdf(form, tcdf, tinv, z, nu)
+
+
+def student_quantile(form: NormalForm, p: Fraction, nu: Fraction) -> Fraction:
+    if _same(nu, 1):
+        return -cosine(form, form(pi) * p) / sine(form, form(pi) * p)
+    if _same(nu, 2):
+        return (p * 2 - 1) / form.power(p * (1 - p) * 2, form.number(_HALF))
+    return _symmetric_quantile(form, tcdf, tinv, p, nu)
+
+
 def beta_quantile(form: NormalForm, p: Fraction, a: Fraction, b: Fraction) -> Fraction:
     for old, value in form.met(betainv):
         if all(map(_same, old, (1 - p, b, a))):
@@ -322,8 +338,8 @@ RULES: dict[type, Callable[..., Fraction]] = {
     sympy.atan: arctangent,
     Phi: normal_cdf,
     Phiinv: lambda form, p: _symmetric_quantile(form, Phi, Phiinv, p),
-    tcdf: lambda form, z, nu: _symmetric_cdf(form, tcdf, tinv, z, nu),
-    tinv: lambda form, p, nu: _symmetric_quantile(form, tcdf, tinv, p, nu),
+    tcdf: student_cdf,
+    tinv: student_quantile,
     betainv: beta_quantile,
     owens_t: owen,
 }

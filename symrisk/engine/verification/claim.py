@@ -45,6 +45,8 @@ class Setting:
     symbols: Mapping[str, Symbol] = field(default_factory=dict)
     """The caller's own symbols, which names in the text then mean."""
     hints: bool = True
+    inexact: str = ""
+    """Why the claim can at best be supported, if there is a reason. No effort is then spent on a proof."""
 
     def verdict(self, statement: str) -> Verdict:
         """The verdict on two sides joined by a relation, or on one call of a word that states a property."""
@@ -61,7 +63,11 @@ class Setting:
         verdict = self._without_examples(left, relation, right)
         if verdict is not None:
             return verdict
-        return on_examples(lambda law: replace(self, law=law, hints=False).compared(left, relation, right))
+        return on_examples(
+            lambda law: replace(self, law=law, hints=False, inexact="It is an example.").compared(
+                left, relation, right
+            )
+        )
 
     def _without_examples(self, left: Operand, relation: str, right: Operand) -> Verdict | None:
         try:
@@ -75,7 +81,9 @@ class Setting:
 
         @cache
         def holds_on_every_law() -> bool:
-            general = replace(self, law=None, hints=False)._without_examples(left, relation, right)
+            general = replace(self, law=None, hints=False, inexact="")._without_examples(
+                left, relation, right
+            )
             return general is not None and general.status == "proved"
 
         if self.law is not None and len(reader.parts) > 1:
@@ -137,7 +145,7 @@ class Setting:
             else reader.side_of(side)
             for side, tree in zip(operands, trees, strict=True)
         )
-        slack, inexact = S.Zero, ""
+        slack, inexact = S.Zero, self.inexact
         if self.rounded:
             first, second = (tree or Node("name", "") for tree in trees)
             slack = rounding.slack(first, second, lambda node: reader.side(node).expr)

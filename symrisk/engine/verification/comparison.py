@@ -89,7 +89,7 @@ class Comparison:
             )
             return is_finite and self.holds_if_finite()
 
-        return examine(case.value, case.facts, self.symbols, follows)
+        return examine(case.value, case.facts, self.symbols, follows, dear=not self.inexact)
 
     def _sampled(self, facts: Facts) -> Verdict:
         """With too many cases to list, single points can still refute."""
@@ -108,9 +108,7 @@ class Comparison:
             stuck = [case for case in found if case.value.outcome is Outcome.OPEN] or found
             where = self.facts.reduce(Or(*(case.condition for case in stuck)))
             place = "" if where == true else f" where {pretty(release(where))}"
-            obstacle = (
-                "the sides could not be evaluated" if stuck[0].value.point else "no point was found to try"
-            )
+            obstacle = stuck[0].value.obstacle if stuck[0].value.point else "no point was found to try"
             return Verdict(
                 "undecided", explanation=f"Exact simplification does not settle it{place}, and {obstacle}."
             )

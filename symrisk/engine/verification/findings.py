@@ -19,6 +19,7 @@ from symrisk.engine.verification.witnesses import (
     Point,
     Trial,
     admits,
+    failing_ends,
     generic_points,
     outlying_points,
 )
@@ -26,7 +27,7 @@ from symrisk.special import release, substitute
 
 _NOT_FINITE = (S.Infinity, S.NegativeInfinity, S.NaN, MEANINGLESS)
 # Generic points, then outlying ones, for sides that are cheap to evaluate and for costly ones.
-_POINTS = {False: (8, 40), True: (3, 3)}
+_POINTS = {False: (8, 54), True: (3, 3)}
 
 
 class Outcome(Enum):
@@ -47,14 +48,18 @@ class Finding:
     agreed: int = 0
     holds_on: Boolean | None = false
     """Where a claim that fails still holds, if that has been seen to have an interior. None if not known."""
+    obstacle: str = "the sides could not be evaluated"
+    """Why a case with a point stays open."""
 
     @property
     def is_finite(self) -> bool:
         return self.trial.left not in _NOT_FINITE and self.trial.right not in _NOT_FINITE
 
 
-def examine(trial: Trial, facts: Facts, symbols: Sequence[Symbol], follows: Callable[[], bool]) -> Finding:
-    """Try cheap proofs, then points, then dear proofs. `follows` asks for one from a general theorem."""
+def examine(
+    trial: Trial, facts: Facts, symbols: Sequence[Symbol], follows: Callable[[], bool], dear: bool
+) -> Finding:
+    """Try cheap proofs, then points, then `dear` ones. `follows` asks for one from a general theorem."""
     count, outlying = _POINTS[trial.is_costly]
     points = generic_points(facts, symbols, count)
     finding = Finding(Outcome.PROVED, trial, points[0] if points else None)
@@ -74,21 +79,40 @@ def examine(trial: Trial, facts: Facts, symbols: Sequence[Symbol], follows: Call
     if not points:
         return replace(finding, outcome=Outcome.UNSEEN if facts.equalities else Outcome.OPEN)
     is_enough = 2 * margins.count(None) <= len(margins)
-    for point in islice(outlying_points(facts, points[0]), outlying):
+    for point in islice(outlying_points(facts, points[0], trial), outlying):
         margins.append(trial.margin(point))
         if margins[-1] == -1:
             return _failed(finding, point, facts, symbols)
     if is_exact and _differs_in_far_digits(trial, points[0], facts):
         return _failed(finding, points[0], facts, symbols)
     if not is_exact and not trial.has_no_enclosure:
-        found = [nonnegative(surplus, facts) for surplus in _unproved(trial, facts)]
-        if all(each.proved for each in found):
-            return finding
-        for point in (points[0] | each.witness for each in found if each.witness is not None):
-            if admits(facts, point) and _fails_rigorously(trial, point):
-                return _failed(finding, point, facts, symbols)
+        settled = _by_analysis(finding, facts, symbols, dear)
+        if settled is not None:
+            return settled
     agreed = len(margins) - margins.count(None)
     return replace(finding, outcome=Outcome.AGREES if is_enough else Outcome.OPEN, agreed=agreed)
+
+
+def _by_analysis(finding: Finding, facts: Facts, symbols: Sequence[Symbol], dear: bool) -> Finding | None:
+    """Settle an inequality that held at every point tried: by its ends, or by the prover."""
+    trial, start = finding.trial, finding.point or {}
+    surpluses, doubt = _unproved(trial, facts), None
+    for approach in (points for surplus in surpluses for points in failing_ends(surplus, facts, start)):
+        for point in approach:
+            if admits(facts, point) and trial.margin(point) == -1:
+                return _failed(finding, point, facts, symbols)
+        (name,) = (symbol.name for symbol in start if approach[-1][symbol] != start[symbol])
+        obstacle = f"it fails towards an end of the range of {name}, too far out to give a witness"
+        doubt = replace(finding, outcome=Outcome.OPEN, obstacle=obstacle)
+    if doubt is not None or not dear:
+        return doubt
+    found = [nonnegative(surplus, facts) for surplus in surpluses]
+    if all(each.proved for each in found):
+        return finding
+    for point in (start | each.witness for each in found if each.witness is not None):
+        if admits(facts, point) and _fails_rigorously(trial, point):
+            return _failed(finding, point, facts, symbols)
+    return None
 
 
 def _beyond_numbers(finding: Finding) -> Finding:
@@ -158,7 +182,10 @@ def _failed(finding: Finding, point: Point, facts: Facts, symbols: Sequence[Symb
         return replace(finding, holds_on=None) if _holds_elsewhere(trial, facts, symbols) else finding
     region = And(*(Ge(surplus, 0) for surplus in _unproved(trial, facts)))
     count, outlying = _POINTS[trial.is_costly]
-    candidates = [*generic_points(facts, symbols, count), *islice(outlying_points(facts, point), outlying)]
+    candidates = [
+        *generic_points(facts, symbols, count),
+        *islice(outlying_points(facts, point, trial), outlying),
+    ]
     if not trial.is_costly:
         candidates = generic_points(facts.given(region), symbols, 2) + candidates
     holds_somewhere = any(trial.margin(candidate) == 1 for candidate in candidates)

@@ -146,7 +146,7 @@ class Reader:
         return self._completed(read(self._with_words(node), MEASURE_NAMES, self.names))
 
     def _with_words(self, node: Node) -> Node:
-        """Inside a law or a measure a word stands for its value, and the claim keeps to where that is finite."""
+        """In a law or a measure a word stands for its value, and the claim keeps to where that is finite."""
         if not self._is_word(node):
             return self._mapped(node, self._with_words)
         value = self.called(node)
