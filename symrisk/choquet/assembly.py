@@ -10,10 +10,11 @@ from sympy.logic.boolalg import Boolean
 from symrisk.calculus.cases import Case, cases, piecewise
 from symrisk.calculus.factoring import vanishes
 from symrisk.calculus.facts import Facts, Fork
+from symrisk.calculus.signs.logic import normal
 from symrisk.choquet.branches import Outcome, work_out
 from symrisk.choquet.finiteness import value_elsewhere
 from symrisk.choquet.parts import Part
-from symrisk.choquet.setting import Setting
+from symrisk.choquet.setting import Setting, is_plain
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
 from symrisk.special import release
@@ -22,6 +23,8 @@ Layout = Callable[[Facts], Sequence[Part]]
 """Lists the parts under some facts. It may fork."""
 
 MOST_CASES = 120
+# Finding the shortest conditions for more rows than this takes longer than deriving them.
+_MOST_REWORDED = 6
 
 
 def assemble(
@@ -97,6 +100,8 @@ def _joined(found: list[_Worked], finite: Facts) -> Expr | None:
     branches = [(case, branch) for case in found for branch in case.value[0].branches]
     if len(branches) <= 1:
         return branches[0][1].solved.value if branches else None
+    if len(branches) > _MOST_REWORDED or not all(is_plain(case.condition) for case in found):
+        return _listed(found)
     # Behind a name, a special value cannot be merged into a general one that only looks the same there.
     names = {branch.solved.value: Dummy() for _, branch in branches if branch.is_special}
     rows: list[Case[Expr]] = []
@@ -105,6 +110,20 @@ def _joined(found: list[_Worked], finite: Facts) -> Expr | None:
         value = names.get(value) or next((row.value for row in rows if vanishes(row.value - value)), value)
         rows.append(Case(And(case.condition, branch.condition), branch.facts, value, finite))
     return piecewise(rows).xreplace({name: value for value, name in names.items()})
+
+
+def _listed(found: list[_Worked]) -> Expr:
+    """The cases in order, each without the conditions that the rows above it have ruled out."""
+    rows, ruled_out = [], set()
+    pending = [case for case in found if case.value[0].branches]
+    while pending:
+        case = min(pending, key=lambda case: len(set(And.make_args(case.condition)) - ruled_out))
+        pending.remove(case)
+        needed = And(*(part for part in And.make_args(case.condition) if part not in ruled_out))
+        ruled_out |= set() if isinstance(needed, And) else {normal(Not(needed))}
+        for branch in case.value[0].branches:
+            rows.append((branch.solved.value, And(needed, branch.condition) if branch.is_special else needed))
+    return Piecewise(*rows[:-1], (rows[-1][0], True))
 
 
 def _case_steps(case: _Worked, is_one_of_many: bool) -> list[Step]:

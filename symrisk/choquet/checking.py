@@ -27,7 +27,7 @@ NOT_CONFIRMED = Step(
 def check(value: Expr, parts: Sequence[Part], weighty: Facts, finite: Facts) -> Step | None:
     """The step that records agreement; None if the two sides differ anywhere, or could nowhere be compared.
 
-    The first point lies in `weighty`, where every part converges, so that no part escapes by having no weight.
+    The first point lies in `weighty`, where every part converges, so that none escapes by having no weight.
     """
     forms = [(part.weight, list(part.definitions(finite))) for part in parts]
     symbols = {s for weight, found in forms for expr in (weight, value, *found) for s in parameters_of(expr)}

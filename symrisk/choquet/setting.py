@@ -24,7 +24,7 @@ class Setting(NamedTuple):
 
     @classmethod
     def of(cls, case: Facts, domain: Facts) -> Setting:
-        return cls(case, domain.given(*filter(_is_plain, And.make_args(case.condition))))
+        return cls(case, domain.given(*filter(is_plain, And.make_args(case.condition))))
 
     def given(self, *conditions: Boolean) -> Setting:
         return Setting(self.full.given(*conditions), self.lean.given(*conditions))
@@ -33,7 +33,7 @@ class Setting(NamedTuple):
         return self.given(facts.condition)
 
 
-def _is_plain(condition: Boolean) -> bool:
+def is_plain(condition: Boolean) -> bool:
     return all(
         is_rational_function(side) for relation in condition.atoms(Relational) for side in relation.args
     )

@@ -149,15 +149,10 @@ class Stretch:
         if change is None or changed is None:
             return [] if isinstance(node, _SLOW_QUANTILES) else [form]
         integrand, new = changed
-        start, end, sign = (
-            (new.end, new.start, -1) if change.slope.could_extract_minus_sign() else (new.start, new.end, 1)
-        )
-        forms: list[Form | None] = [Form(form.text, sign * integrand, _Z, start, end, change.hull)]
-        if isinstance(node, (gammainv, betainv)) and sign < 0 and self.is_linear:
-            payoff = substitute(self.curve, {node: X})
-            span = Span(start, end, self.high, self.low, substitute(change.back, {_Z: X}), node)
-            if not payoff.has(U) and (self.low, self.high, self.curve) == (*_UNIT, node):
-                forms.append(Stretch(S.One, span, self.g, *_UNIT, X, node, True)._over_survival(facts))
+        forms: list[Form | None] = [Form(form.text, integrand, _Z, new.start, new.end, change.hull)]
+        if (self.low, self.high, self.curve) == (*_UNIT, node) and change.slope.could_extract_minus_sign():
+            span = Span(new.start, new.end, S.One, S.Zero, substitute(change.back, {_Z: X}), node)
+            forms.append(Stretch(S.One, span, self.g, *_UNIT, X, node, True)._over_survival(facts))
         return forms
 
     def _amounts(self, facts: Facts) -> tuple[Expr, Expr]:

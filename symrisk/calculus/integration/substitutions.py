@@ -86,14 +86,17 @@ def by_chain_rule(term: Term, problem: Problem) -> Solution | None:
 
 
 def changed_integral(integrand: Expr, change: Change, problem: Problem) -> tuple[Expr, Problem] | None:
-    """The integrand and limits in the new variable."""
+    """The integrand and limits in the new variable, turned round if it plainly falls."""
     start, end = (_image(change.forward, point, problem) for point in (problem.start, problem.end))
     if start is None or end is None:
         return None
     coefficient, node = change.forward.as_coeff_Mul()
     known = {} if node.is_Pow else {node: change.symbol / coefficient}
-    body = substitute(substitute(integrand, known), {problem.t: change.back}) * change.slope
-    return body, replace(problem, t=change.symbol, start=start, end=end, hull=change.hull)
+    body = substitute(substitute(integrand, known), {problem.t: change.back})
+    slope = change.slope
+    if slope.could_extract_minus_sign():
+        start, end, slope = end, start, -slope
+    return body * slope, replace(problem, t=change.symbol, start=start, end=end, hull=change.hull)
 
 
 def quantile_change(node: Expr, s: Symbol, problem: Problem) -> Change | None:

@@ -103,9 +103,12 @@ def _onto_unit(
         return next((end for end in _UNIT if problem.same(value, end)), value)
 
     unit = replace(problem, start=image(problem.start), end=image(problem.end), hull=_UNIT)
+    slope = derivative(back, t)
+    if first.direction == second.direction == 1:
+        unit, slope = replace(unit, start=unit.end, end=unit.start), -slope
     if complete_only and {unit.start, unit.end} != set(_UNIT):
         return None
-    return unit.terms(term.expr(t).xreplace({t: back}) * derivative(back, t)), unit
+    return unit.terms(term.expr(t).xreplace({t: back}) * slope), unit
 
 
 def _power_at_one(term: Term) -> tuple[Expr, Expr]:
