@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from sympy import Add, And, Basic, Dummy, Expr, Integral, Not, Or, Piecewise, S, Symbol
 from sympy.logic.boolalg import Boolean
@@ -27,6 +28,15 @@ MOST_CASES = 120
 _MOST_REWORDED = 6
 
 
+class _Worked(NamedTuple):
+    """One case, with its outcome and its defining integral."""
+
+    condition: Boolean
+    facts: Facts
+    outcome: Outcome
+    definition: Expr
+
+
 def assemble(
     layout: Layout, domain: Boolean, opening: Sequence[Step], most_cases: int = MOST_CASES
 ) -> Formula:
@@ -34,18 +44,18 @@ def assemble(
     facts = Facts(domain)
     # Every case is laid out before any is integrated, so that too many are refused at once.
     found = [
-        Case(And(laid.condition, case.condition), case.facts, case.value, facts)
+        _Worked(And(laid.condition, case.condition), case.facts, *case.value)
         for laid in cases(layout, facts, most_cases)
         for case in _worked_out(laid.value, laid.facts, facts)
     ]
-    finite = None if any(case.value[0].tails.finite is None for case in found) else _finite(found, facts)
+    finite = None if any(case.outcome.tails.finite is None for case in found) else _finite(found, facts)
     otherwise: Expr = S.Infinity
     if finite not in (None, S.true):
-        rises = Or(*(And(case.condition, case.value[0].tails.rises) for case in found))
-        falls = Or(*(And(case.condition, case.value[0].tails.falls) for case in found))
+        rises = Or(*(And(case.condition, case.outcome.tails.rises) for case in found))
+        falls = Or(*(And(case.condition, case.outcome.tails.falls) for case in found))
         otherwise = value_elsewhere(rises, falls, facts.given(Not(finite)))
     steps = [*opening, *(step for case in found for step in _case_steps(case, len(found) > 1))]
-    definitions = [(case.value[1], case.condition) for case in found]
+    definitions = [(case.definition, case.condition) for case in found]
     value = _joined(found, facts if finite is None else facts.given(finite))
     return Formula(
         _for_users(otherwise if value is None else value),
@@ -54,15 +64,11 @@ def assemble(
         release(otherwise),
         tuple(map(_released, steps)),
         definition=_for_users(Piecewise(*definitions[:-1], (definitions[-1][0], True))),
-        checked=any(branch.solved.used_rules for case in found for branch in case.value[0].branches),
+        checked=any(branch.solved.used_rules for case in found for branch in case.outcome.branches),
     )
 
 
-_Worked = Case[tuple[Outcome, Expr]]
-"""A case with its outcome and its defining integral."""
-
-
-def _worked_out(parts: Sequence[Part], case: Facts, domain: Facts) -> list[_Worked]:
+def _worked_out(parts: Sequence[Part], case: Facts, domain: Facts) -> list[Case[tuple[Outcome, Expr]]]:
     def attempt(setting: Setting) -> tuple[Outcome, Expr]:
         definition = Add(*(part.weight * next(part.definitions(setting.lean)) for part in parts))
         return work_out(parts, setting), definition
@@ -79,7 +85,7 @@ def _worked_out(parts: Sequence[Part], case: Facts, domain: Facts) -> list[_Work
 
 
 def _finite(found: list[_Worked], facts: Facts) -> Boolean:
-    conditions = [(case, case.value[0].tails.finite) for case in found]
+    conditions = [(case, case.outcome.tails.finite) for case in found]
     candidates = list(dict.fromkeys(own for _, own in conditions))
     if len(candidates) == 1:
         return candidates[0]
@@ -97,7 +103,7 @@ def _finite(found: list[_Worked], facts: Facts) -> Boolean:
 
 
 def _joined(found: list[_Worked], finite: Facts) -> Expr | None:
-    branches = [(case, branch) for case in found for branch in case.value[0].branches]
+    branches = [(case, branch) for case in found for branch in case.outcome.branches]
     if len(branches) <= 1:
         return branches[0][1].solved.value if branches else None
     if len(branches) > _MOST_REWORDED or not all(is_plain(case.condition) for case in found):
@@ -108,26 +114,28 @@ def _joined(found: list[_Worked], finite: Facts) -> Expr | None:
     for case, branch in branches:
         value = branch.solved.value
         value = names.get(value) or next((row.value for row in rows if vanishes(row.value - value)), value)
-        rows.append(Case(And(case.condition, branch.condition), branch.facts, value, finite))
+        rows.append(
+            Case(facts=branch.facts, value=value, start=finite, path=And(case.condition, branch.condition))
+        )
     return piecewise(rows).xreplace({name: value for value, name in names.items()})
 
 
 def _listed(found: list[_Worked]) -> Expr:
     """The cases in order, each without the conditions that the rows above it have ruled out."""
     rows, ruled_out = [], set()
-    pending = [case for case in found if case.value[0].branches]
+    pending = [case for case in found if case.outcome.branches]
     while pending:
         case = min(pending, key=lambda case: len(set(And.make_args(case.condition)) - ruled_out))
         pending.remove(case)
         needed = And(*(part for part in And.make_args(case.condition) if part not in ruled_out))
         ruled_out |= set() if isinstance(needed, And) else {normal(Not(needed))}
-        for branch in case.value[0].branches:
+        for branch in case.outcome.branches:
             rows.append((branch.solved.value, And(needed, branch.condition) if branch.is_special else needed))
     return Piecewise(*rows[:-1], (rows[-1][0], True))
 
 
 def _case_steps(case: _Worked, is_one_of_many: bool) -> list[Step]:
-    outcome, definition = case.value
+    outcome, definition = case.outcome, case.definition
     steps = [Step("case", "Take this case.", right=case.condition)] if is_one_of_many else []
     text = "Split dg into its jumps, which weigh quantiles, and its smooth pieces, which weigh integrals."
     steps += [Step("split", text, right=definition), *outcome.tails.steps]

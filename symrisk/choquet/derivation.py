@@ -28,7 +28,7 @@ def distorted(g: Expr, loss: Loss, domain: Boolean = S.true, payoff: Expr = X) -
     """∫ payoff(Q(1 − u)) dg(u). With the amount itself as the payoff, this is the distortion risk measure."""
     g, payoff, domain = pin(g), pin(payoff), And(domain, loss.domain)
     opening = [Step("definition", "Integrate the quantile Q(1 − u) against dg(u).", Function("g")(U), g)]
-    by_levels = partial(lay_out, g, loss, payoff)
+    by_levels = partial(lay_out, g, loss, payoff, Facts(domain))
 
     def by_atoms(facts: Facts) -> Sequence[Part]:
         return over_atoms(g, loss, payoff, facts) or by_levels(facts)

@@ -10,25 +10,25 @@ from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.algebra import derivative, shortest
 from symrisk.calculus.factoring import factored
-from symrisk.calculus.facts import BRANCHING, Facts
+from symrisk.calculus.facts import BRANCHING, Facts, Fork
 from symrisk.calculus.pieces import smooth_pieces
 from symrisk.calculus.tails import eventual_sign
 from symrisk.choquet.lookup import amount_in, at_most, piece_at
 from symrisk.choquet.parts import End, Known, Part, with_values
 from symrisk.choquet.shapes import Arc, Atom, Jump, Loss, Piece, Span
-from symrisk.choquet.split import split
+from symrisk.choquet.split import Split, split
 from symrisk.choquet.stretch import Stretch, value_of
 from symrisk.special import U, X, substitute
 
 
-def lay_out(g: Expr, loss: Loss, payoff: Expr, facts: Facts) -> list[Part]:
+def lay_out(g: Expr, loss: Loss, payoff: Expr, domain: Facts, facts: Facts) -> list[Part]:
     """The parts of ∫ payoff(Q(1 − u)) dg(u). It may fork."""
     values = facts.equalities
     pieces = [
         with_values(p, values) if values and isinstance(p, (Span, Atom)) else p for p in loss.pieces(facts)
     ]
     payoff = substitute(payoff, values)
-    divided = split(substitute(g, values), facts)
+    divided = _split(substitute(g, values), facts, domain)
     parts: list[Part] = [
         _at_jump(jump, pieces, payoff, facts) for jump in divided.jumps if not facts.zero(jump.size)
     ]
@@ -55,6 +55,14 @@ def over_atoms(g: Expr, loss: Loss, payoff: Expr, facts: Facts) -> list[Part] | 
             paid[0] + Add(*((high - low) * _distorted(g, atom.top, facts) for atom, low, high in rises)),
         )
     ]
+
+
+def _split(g: Expr, facts: Facts, domain: Facts) -> Split:
+    """Most distortions split the same way in every case, and the domain alone is much quicker to reason from."""
+    try:
+        return split(g, facts if facts.equalities else domain)
+    except Fork:
+        return split(g, facts)
 
 
 def _distorted(g: Expr, probability: Expr, facts: Facts) -> Expr:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from sympy import Add, Expr, S, besselk, exp, pi, sqrt
+from sympy import Add, Expr, S, besselk, binomial, exp, pi, sqrt
 
 from symrisk.calculus.algebra import plain_exponent, simplify_powers
-from symrisk.calculus.factoring import factored, vanishes
+from symrisk.calculus.factoring import factored
 from symrisk.calculus.integration.kernels.powers import ORIGIN
 from symrisk.calculus.integration.kernels.shared import centres, expanded_about
 from symrisk.calculus.integration.problem import Problem
@@ -37,25 +37,21 @@ def gaussian(term: Term, problem: Problem) -> Expr | None:
 
 
 def with_probability(term: Term, problem: Problem) -> Expr | None:
-    """∫ φ(z)·Φ(a + b·z): over the whole line, or with a = 0 by Owen's T function."""
-    if (
-        term.lines
-        or len(term.others) != 1
-        or not isinstance(term.others[0][0], Phi)
-        or term.others[0][1] != 1
-    ):
+    """∫ polynomial · φ(z)·Φ(a + b·z): over the whole line, or with a = 0 by Owen's T function."""
+    if len(term.others) != 1 or not isinstance(term.others[0][0], Phi) or term.others[0][1] != 1:
         return None
     inner = linear(term.others[0][0].args[0], problem.t)
     bell = None if inner is None else _bell(term, problem)
     if bell is None or inner is None:
         return None
-    a, b = simplify_powers(inner[0] + inner[1] * bell.centre, problem.outer), inner[1] * bell.width
-    if bell.start.is_infinite and bell.end.is_infinite:
-        return bell.height * _moment(0, bell.start, bell.end) * Phi(a / sqrt(1 + b**2))
-    if not vanishes(a):
+    a = factored(simplify_powers(inner[0] + inner[1] * bell.centre, problem.outer))
+    moments = expanded_about(term, Line(bell.centre, 1, S.Zero))
+    parts = [_skew_moment(int(n), a, inner[1] * bell.width, bell.start, bell.end) for n in moments]
+    if None in parts:
         return None
-    start, end = (S.Zero if z.is_infinite else owens_t(z, b) for z in (bell.start, bell.end))
-    return bell.height * (_moment(0, bell.start, bell.end) / 2 + start - end)
+    return bell.height * Add(
+        *(c * bell.width**n * part for (n, c), part in zip(moments.items(), parts, strict=True))
+    )
 
 
 def inverse(term: Term, problem: Problem) -> Expr | None:
@@ -104,6 +100,27 @@ def _moment(n: int, start: Expr, end: Expr) -> Expr:
         return Phi(-start) - Phi(-end)
     at_start, at_end = (S.Zero if z.is_infinite else z ** (n - 1) * phi(z) for z in (start, end))
     return at_start - at_end + ((n - 1) * _moment(n - 2, start, end) if n > 1 else 0)
+
+
+def _skew_moment(n: int, a: Expr, b: Expr, start: Expr, end: Expr) -> Expr | None:
+    """∫ zⁿ·φ(z)·Φ(a + b·z)."""
+    spread = sqrt(1 + b**2)
+    if n == 0 and start.is_infinite and end.is_infinite:
+        return _moment(0, start, end) * Phi(a / spread)
+    if n == 0:
+        at_start, at_end = (S.Zero if z.is_infinite else owens_t(z, b) for z in (start, end))
+        return _moment(0, start, end) / 2 + at_start - at_end if a == 0 else None
+    lower = _skew_moment(n - 2, a, b, start, end) if n > 1 else S.Zero
+    if lower is None:
+        return None
+    at_start, at_end = (
+        S.Zero if z.is_infinite else z ** (n - 1) * phi(z) * Phi(a + b * z) for z in (start, end)
+    )
+    # By parts this leaves φ(z)·φ(a + b·z), which is a multiple of φ(w) for w = spread·z + shift.
+    shift = a * b / spread
+    ends = [z if z.is_infinite else spread * z + shift for z in (start, end)]
+    rest = Add(*(binomial(n - 1, k) * (-shift) ** (n - 1 - k) * _moment(k, *ends) for k in range(n)))
+    return at_start - at_end + (n - 1) * lower + b * phi(a / spread) * rest / spread**n
 
 
 def _half_integer(p: Expr, a: Expr, b: Expr, point: Expr) -> Expr:
