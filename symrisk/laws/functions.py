@@ -15,7 +15,7 @@ from symrisk.choquet.shapes import Atom, Loss, Piece, Span
 from symrisk.choquet.surgery.mapping import complement
 from symrisk.errors import SymriskError
 from symrisk.parameters import probability
-from symrisk.special import Phiinv, tinv
+from symrisk.special import Phiinv, phi, tinv, tpdf
 from symrisk.special.numbers import pin, release, substitute
 from symrisk.special.variables import U, X
 
@@ -144,6 +144,9 @@ def by_level(expr: Expr, p: Expr) -> Expr:
     return expr.replace(
         lambda node: isinstance(node, Phiinv | tinv) and node.args[0] == 1 - p,
         lambda node: -node.func(p, *node.args[1:]),
+    ).replace(
+        lambda node: isinstance(node, phi | tpdf) and node.args[0].could_extract_minus_sign(),
+        lambda node: node.func(-node.args[0], *node.args[1:]),
     )
 
 

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from sympy import And, Expr, Piecewise, Pow, S, oo, true, zoo
+from sympy import And, Expr, Integral, Piecewise, Pow, S, oo, piecewise_fold, true, zoo
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import cases, piecewise
 from symrisk.calculus.differentiate import differentiate
 from symrisk.calculus.facts import Facts
+from symrisk.calculus.pieces import smooth_pieces
 from symrisk.calculus.tidy import tidy
-from symrisk.choquet.definition import same
+from symrisk.choquet.definition import mass_above, same
 from symrisk.choquet.shapes import Atom, Piece, Span
 from symrisk.engine.text import as_distortion, as_law
 from symrisk.errors import SymriskError, SymriskWarning
@@ -24,8 +25,9 @@ from symrisk.measures.distortion import Distortion
 from symrisk.pricing.arguments import P, apart, beside_level
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
+from symrisk.special import Root
 from symrisk.special.numbers import release, substitute
-from symrisk.special.variables import U
+from symrisk.special.variables import U, X
 
 
 @dataclass(frozen=True)
@@ -61,16 +63,18 @@ def risk_density(distortion: Any, law: Any) -> Formula:
     distortion = _beside(distortion, law)
     title = f"Risk density of {law!r} under {distortion!r}"
     rule = "Multiply the slope V′(p) of the quantile by g(1 − p) − (1 − p)."
-    density = (distortion.expression - U) * slope(law)
-    return level_formula(density, And(law.domain, distortion.domain), title, rule, distortion, law)
+    domain = And(law.domain, distortion.domain)
+    density = _branch_by_branch((distortion.expression - U) * slope(law), domain)
+    return level_formula(density, domain, title, rule, distortion, law)
 
 
 def risk_ratio(distortion: Any) -> Formula:
     """r(p)/m(p) = g(1 − p)/(1 − p) − 1: the loading per unit of expected loss, whatever the law."""
     distortion = beside_level(as_distortion(distortion), "_g")
-    ratio = tidy(distortion.expression / U, Facts(distortion.domain).between(U, 0, 1)) - 1
+    ratio = _branch_by_branch(distortion.expression / U - 1, distortion.domain)
     rule = "Divide g(1 − p) by 1 − p, and take away 1."
-    return level_formula(ratio, distortion.domain, f"Risk ratio of {distortion!r}", rule, distortion)
+    formula = level_formula(ratio, distortion.domain, f"Risk ratio of {distortion!r}", rule, distortion)
+    return formula.replace(domain=And(P >= 0, P < 1, distortion.domain))
 
 
 def gaps(law: Any, distortion: Any = None) -> tuple[Gap, ...]:
@@ -111,10 +115,21 @@ def slope(law: Law, weight: Expr = S.One) -> Expr:
     return piecewise(cases(work, Facts(law.domain)))
 
 
+def accumulated(density: Expr, facts: Facts) -> Expr:
+    """∫ density from 0 to X < 1, for a density in X that may have branches and is integrable at 0."""
+    branches, reached = [], S.Zero
+    for piece in smooth_pieces(density, X, S.Zero, S.One, facts):
+        rise = mass_above(piece.expr, piece.low, X, facts.between(X, piece.low, piece.high))
+        branches.append((reached + rise, true if piece.high == 1 else piece.high >= X))
+        if piece.high != 1:
+            reached += mass_above(piece.expr, piece.low, piece.high, facts)
+    return Piecewise(*branches)
+
+
 def level_formula(expr: Expr, domain: Boolean, title: str, rule: str, *owners: Law | Distortion) -> Formula:
     """A function of U as a formula in p. Level 0 is in its domain if the function has a value there."""
     value = by_level(release(substitute(expr, {U: 1 - P})), P)
-    levels = And(P >= 0 if _has_value(substitute(expr, {U: 1})) else P > 0, P < 1)
+    levels = And(P >= 0 if _has_start(expr, Facts(domain)) else P > 0, P < 1)
     parameters = (P, *(symbol for owner in owners for symbol in owner.symbols))
     return Formula(
         value,
@@ -126,8 +141,18 @@ def level_formula(expr: Expr, domain: Boolean, title: str, rule: str, *owners: L
     )
 
 
-def _has_value(value: Expr) -> bool:
-    return not value.has(S.NaN, zoo, oo, -oo) and not any(power.base == 0 for power in value.atoms(Pow))
+def _branch_by_branch(expr: Expr, domain: Boolean) -> Expr:
+    return tidy(piecewise_fold(expr), Facts(domain).between(U, 0, 1))
+
+
+def _has_start(expr: Expr, facts: Facts) -> bool:
+    """Whether plain substitution gives a value at level 0."""
+    if expr.has(Root, Integral):
+        return False
+    value = substitute(expr, {U: 1})
+    return not value.has(S.NaN, zoo, oo, -oo) and all(
+        power.base != 0 or facts.positive(power.exp) for power in value.atoms(Pow)
+    )
 
 
 def _with_density(law: Any) -> Law:

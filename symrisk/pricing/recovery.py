@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from sympy import And, Expr, Piecewise, S, Symbol, true
+from sympy import And, Expr, S, Symbol, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import cases, piecewise
@@ -12,13 +12,14 @@ from symrisk.calculus.facts import Facts
 from symrisk.calculus.pieces import smooth_pieces
 from symrisk.calculus.tails import integrable, limit
 from symrisk.calculus.tidy import tidy
-from symrisk.choquet.definition import mass_above, same
+from symrisk.choquet.definition import same
 from symrisk.errors import SymriskError
 from symrisk.laws.law import Law
 from symrisk.measures.distortion import Distortion
 from symrisk.parameters.typed.faults import Wording, shown
 from symrisk.parameters.typed.validation import nonnegative_domain
 from symrisk.pricing.arguments import P, level_function
+from symrisk.pricing.densities import accumulated
 from symrisk.special.numbers import parameters_of, release, substitute
 from symrisk.special.variables import U, X
 from symrisk.syntax.expressions import as_expression
@@ -38,16 +39,8 @@ def law_from_mean_density(density: Any, where: Any = None, *, lowest: Any = 0) -
         )
     domain = And(domain, true if starts is None else release(starts))
 
-    def work(facts: Facts) -> Expr:
-        branches, reached = [], S.Zero
-        for piece in smooth_pieces(slope, X, S.Zero, S.One, facts):
-            rise = mass_above(piece.expr, piece.low, X, facts.between(X, piece.low, piece.high))
-            branches.append((reached + rise, true if piece.high == 1 else piece.high >= X))
-            if piece.high != 1:
-                reached += mass_above(piece.expr, piece.low, piece.high, facts)
-        return Piecewise(*branches)
-
-    quantile = as_expression(lowest) + release(substitute(piecewise(cases(work, Facts(domain))), {X: P}))
+    rise = piecewise(cases(lambda facts: accumulated(slope, facts), Facts(domain)))
+    quantile = as_expression(lowest) + release(substitute(rise, {X: P}))
     return Law.from_quantile(quantile, _stated(domain, quantile, P))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
-from sympy import And, Expr, Integral, Lambda, S, Sum, Symbol, ceiling, floor, oo, true
+from sympy import And, Expr, Function, Integral, Lambda, S, Sum, Symbol, ceiling, exp, floor, log, oo, true
 
 from symrisk.calculus.cases import cases, piecewise
 from symrisk.calculus.facts import Facts
@@ -23,14 +23,17 @@ from symrisk.measures import Mean, TVaR, VaR
 from symrisk.measures.distortion import Distortion
 from symrisk.parameters import level, positive
 from symrisk.pricing.arguments import apart, as_loss
+from symrisk.pricing.densities import accumulated, slope
 from symrisk.pricing.ordered import OrderedSample
-from symrisk.pricing.tranches import Value, layer_between
+from symrisk.pricing.tranches import Value
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
 from symrisk.special import IntegerRoot, Root
 from symrisk.special.numbers import parameters_of, pin, release, substitute
 from symrisk.special.variables import U, X
 from symrisk.syntax.expressions import as_expression
+
+Pair = tuple[Expr, Expr]
 
 
 @dataclass(frozen=True)
@@ -123,10 +126,12 @@ def _by_share(law: Law, distortion: Distortion, share: Expr) -> Capital[Formula]
     if facts.empty() or facts.nonpositive(pin(total.expr)):
         raise _no_share(f"{float(total):g}" if not total.symbols else "infinite or not positive")
     facts = facts if facts.positive(pin(total.expr)) else facts.given(pin(total.expr) > 0)
-    found = _explicit_level(law, distortion, share, total, facts)
+    target = pin(share * total.expr)
+    found = _explicit_level(law, distortion, target, pin(total.expr), facts)
     if found is None:
-        amount = _amount(law, distortion, pin(share * total.expr), facts)
-        found = law.cdf(amount), amount
+        amount = _amount(law, distortion, target, facts)
+        held = Symbol("capital amount", positive=True)
+        found = substitute(law.cdf(held), {held: amount}), amount
     rule = Step(
         "solve",
         "Find the capital whose expected shortfall is the given share of the whole loss.",
@@ -149,22 +154,21 @@ def _by_share(law: Law, distortion: Distortion, share: Expr) -> Capital[Formula]
     )
 
 
-def _explicit_level(
-    law: Law, distortion: Distortion, share: Expr, total: Formula, facts: Facts
-) -> tuple[Expr, Expr] | None:
-    """The level and the amount, if the loss is smooth from 0 and the share can be solved for its level."""
-    found = cases(law.pieces, facts)
-    if not all(len(c.value) == 1 and isinstance(c.value[0], Span) and c.value[0].low == 0 for c in found):
-        return None
-    symbol = Symbol("capital level")
-    unpaid = layer_between(distortion, law, symbol, S.One)
-    if not unpaid.closed or unpaid.expr.has(Root):
-        return None
-    ratio = substitute(pin(unpaid.expr / total.expr), {symbol: 1 - U})
+def _explicit_level(law: Law, distortion: Distortion, target: Expr, total: Expr, facts: Facts) -> Pair | None:
+    """The level and the amount, if the loss is one smooth piece and the shortfall can be solved for its level."""
+    for case in cases(law.pieces, facts):
+        span, *others = case.value
+        if others or not isinstance(span, Span) or not _is_elementary(span.quantile, U):
+            return None
+    # Here X is the probability of exceeding the capital.
+    loaded = substitute(distortion.expression * slope(law), {U: X})
 
-    def work(facts: Facts) -> tuple[Expr, Expr] | None:
-        tail = _explicit_zero(facts.resolve(pin(share)), ratio, U, S.Zero, S.One, facts, rising=True)
+    def work(facts: Facts) -> Pair | None:
         span: Any = law.pieces(facts)[0]
+        wanted, whole, least = map(facts.resolve, (target, total, span.low))
+        if least not in (0, -oo) and facts.decide(whole - wanted <= least):
+            return S.Zero, whole - wanted
+        tail = _explicit_zero(wanted, accumulated(loaded, facts), X, S.Zero, S.One, facts, rising=True)
         return None if tail is None else (1 - tail, substitute(span.quantile, {U: tail}))
 
     solved = cases(work, facts)
@@ -175,7 +179,7 @@ def _explicit_level(
 
 
 def _amount(law: Law, distortion: Distortion, target: Expr, facts: Facts) -> Expr:
-    """The K with ρ((X − K)₊) = target. Below 0, that premium is ρ(X) − K."""
+    """The K with ρ((X − K)₊) = target. It is positive, since that premium is at least ρ(X) − K."""
     symbol = Symbol("capital amount")
     unpaid = substitute(pin(derive(distortion, law.layer(attachment=symbol)).expr), {symbol: X})
 
@@ -200,12 +204,19 @@ def _explicit_zero(
 
     piece = next(filter(reaches, leading), last)
     inside = facts.between(var, piece.low, piece.high)
-    return invert(tidy(piece.expr, inside), var, target, piece.low, piece.high, facts)
+    expr = tidy(piece.expr, inside)
+    if not _is_elementary(expr, var) and expr.count(var) > 1:
+        return None
+    return invert(expr, var, target, piece.low, piece.high, facts)
+
+
+def _is_elementary(expr: Expr, var: Symbol) -> bool:
+    return all(isinstance(call, exp | log) or not call.has(var) for call in expr.atoms(Function, Root))
 
 
 def _finished(formula: Formula, domain: Any, title: str, symbols: tuple[Symbol, ...]) -> Formula:
     domain = Facts().reduce(And(formula.domain, domain))
-    expr = release(tidy(pin(formula.expr), Facts(domain)))
+    expr = formula.expr if formula.expr.has(Root) else release(tidy(pin(formula.expr), Facts(domain)))
     return formula.replace(
         expr=expr, domain=release(domain), title=title, parameters=(*formula.parameters, *symbols)
     )

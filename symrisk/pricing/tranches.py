@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 from sympy import And, Expr, Or, Piecewise, S, oo
 from sympy.logic.boolalg import Boolean
 
-from symrisk.calculus.cases import cases, piecewise
+from symrisk.calculus.cases import TooManyCases, cases, piecewise
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.tidy import tidy
 from symrisk.choquet.derivation import distorted
@@ -28,6 +29,8 @@ from symrisk.special.numbers import pin, release, substitute
 from symrisk.special.variables import U
 
 Value = TypeVar("Value", Formula, float)
+
+_MOST_CASES = 12
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ def tranche(distortion: Any, loss: Any, alpha: Any = None, beta: Any = None) -> 
     mean = layer_between(Mean(), loss, alpha, beta)
     premium = layer_between(distortion, loss, alpha, beta)
     risk = loading(distortion, premium, mean)
-    width = high - low
+    width = _tidied(high - low)
     parts = {
         "attachment": low,
         "exhaustion": high,
@@ -104,6 +107,7 @@ def tranche(distortion: Any, loss: Any, alpha: Any = None, beta: Any = None) -> 
     )
 
 
+@lru_cache(maxsize=64)
 def value_at_risk(law: Law, level: Expr) -> Formula:
     """The lower quantile as a formula, with the ends of the support at levels 0 and 1."""
     if level not in (0, 1):
@@ -118,6 +122,7 @@ def value_at_risk(law: Law, level: Expr) -> Formula:
     return Formula(piecewise(found), law.domain, finite_if, infinity)
 
 
+@lru_cache(maxsize=64)
 def layer_between(distortion: Distortion, law: Law, alpha: Expr, beta: Expr) -> Formula:
     """∫ g(S(x)) dx from V(alpha) to V(beta), exact across gaps and atoms.
 
@@ -130,9 +135,22 @@ def layer_between(distortion: Distortion, law: Law, alpha: Expr, beta: Expr) -> 
         (0, bottom >= U if bottom else False), (g, top >= U if top != 1 else True), (height, True)
     )
     domain = And(distortion.domain, _Levels(alpha, beta).domain)
-    price = distorted(band, law, domain) - Formula(release(height), domain) * value_at_risk(law, alpha)
-    facts = Facts(price.domain).given(S.true if price.finite_if is None else price.finite_if)
-    return price.replace(expr=release(tidy(pin(price.expr), facts)))
+    return _tidied(
+        distorted(band, law, domain) - Formula(release(height), domain) * value_at_risk(law, alpha)
+    )
+
+
+def _tidied(formula: Formula) -> Formula:
+    """Sums and ratios of formulas are tidied case by case, for each case's equalities cancel some terms."""
+    if not formula.symbols or formula.finite_if == S.false:
+        return formula
+    facts = Facts(formula.domain).given(S.true if formula.finite_if is None else formula.finite_if)
+    expr = pin(formula.expr)
+    try:
+        found = cases(lambda facts: tidy(facts.resolve(expr), facts), facts, _MOST_CASES)
+    except TooManyCases:
+        return formula
+    return formula.replace(expr=release(piecewise(found)))
 
 
 def _exceedance(law: Law, level: Expr) -> Expr:

@@ -86,8 +86,8 @@ def test_sample_densities_sum_exactly_with_ties_and_gains(measure):
 def test_smoothing_finds_the_shape():
     losses = np.random.default_rng(4).exponential(2, size=200_000)
     smooth = sr.sample_densities(losses, sr.DualPower(3)).smoothed()
-    assert smooth.mean == pytest.approx(2, rel=0.08)
-    assert smooth.risk == pytest.approx(2 * smooth.levels * (1 + smooth.levels), rel=0.08)
+    np.testing.assert_allclose(smooth.mean, 2, rtol=0.08)
+    np.testing.assert_allclose(smooth.risk, 2 * smooth.levels * (1 + smooth.levels), rtol=0.08)
     small = sr.sample_densities([1, 2, 4, 8, 15], window=2)
     assert (list(small.mean), list(small.levels)) == ([5, 7, 7.5], [0.3, 0.5, 0.7])
     with pytest.raises(sr.SymriskError, match="window"):
