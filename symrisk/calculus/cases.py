@@ -19,12 +19,17 @@ class TooManyCases(Exception):
 
 @dataclass(frozen=True)
 class Case(Generic[Value]):
-    condition: Boolean
-    """Where the case applies, within the facts that the work started from."""
+    path: Boolean
+    """The decisions that led here."""
     facts: Facts
     value: Value
-    start: Facts | None = None
+    start: Facts
     """The facts that the work started from."""
+
+    @property
+    def condition(self) -> Boolean:
+        """Where the case applies, within the facts that the work started from."""
+        return self.start.reduce(self.path)
 
 
 def cases(work: Callable[[Facts], Value], facts: Facts, limit: int = 64) -> list[Case[Value]]:
@@ -46,7 +51,7 @@ def cases(work: Callable[[Facts], Value], facts: Facts, limit: int = 64) -> list
             if len(found) + len(pending) > limit or forks > 4 * limit:
                 raise TooManyCases(f"more than {limit} cases") from None
         else:
-            found.append(Case(facts.reduce(path), current, value, facts))
+            found.append(Case(path, current, value, facts))
     return found
 
 
@@ -57,7 +62,7 @@ def piecewise(found: Sequence[Case[Expr]]) -> Expr:
     groups: dict[Expr, list[Boolean]] = {}
     for case in sorted(found, key=lambda case: len(case.facts.equalities)):
         groups.setdefault(_shared_value(case, list(groups)), []).append(normal(case.condition))
-    remaining = found[0].start or Facts()
+    remaining = found[0].start
     joined = [(value, remaining.reduce(any_of(*conditions))) for value, conditions in groups.items()]
     joined.sort(key=lambda branch: not _is_special(branch[1]))
     branches = []

@@ -19,7 +19,7 @@ from symrisk.calculus.signs.masks import (
     is_strict,
     relation,
 )
-from symrisk.calculus.signs.polynomials import TooLarge, polynomial
+from symrisk.calculus.signs.polynomials import TooLarge, is_rational, polynomial
 from symrisk.calculus.signs.unwrapping import unwrapped
 
 _MAX_DERIVATIVES = 3
@@ -89,7 +89,7 @@ def decided_sign(expr: Expr, facts: Facts) -> int:
 def same_sign_forms(expr: Expr, inside: Facts) -> Iterator[Expr]:
     """`expr`, and others that have its sign."""
     yield expr
-    plain = inside.reduce(relation(expr, POSITIVE))
+    plain = inside.reduce(relation(expr, POSITIVE)) if is_rational(expr) else None
     if isinstance(plain, Relational) and is_strict(masks.MASK[type(plain)]):
         gap = plain.gts - plain.lts
         if inside.reduce(relation(expr, NEGATIVE)) == inside.reduce(relation(gap, NEGATIVE)) and gap != expr:

@@ -3,7 +3,7 @@
 from sympy import AccumBounds, Add, Expr, Function, Integral, Lambda, Mul, Pow, S, Sum, Symbol, log, oo
 
 from symrisk.calculus.factoring import rational_factors
-from symrisk.calculus.facts import Facts
+from symrisk.calculus.facts import Facts, Fork
 
 _INFINITE = (oo, -oo)
 
@@ -12,14 +12,26 @@ class _Indeterminate(Exception):
     """Substitution meets 0·∞ or the like."""
 
 
-def end_value(expr: Expr, var: Symbol, low: Expr, high: Expr, at_high: bool, facts: Facts) -> Expr | None:
-    """The limit from inside (low, high): by substitution where that settles it. It may raise `Fork`."""
-    from symrisk.calculus.tails import limit
+def end_value(
+    expr: Expr, var: Symbol, low: Expr, high: Expr, at_high: bool, facts: Facts, fork: bool = True
+) -> Expr | None:
+    """The limit from inside (low, high): by substitution where that settles it.
+
+    Where it depends on the parameters, it raises `Fork`, or without `fork` gives None.
+    """
+    from symrisk.calculus.tails.questions import decided_limit, limit
 
     point = high if at_high else low
     try:
         return _substituted(expr, var, S(point), facts, facts.between(var, low, high))
     except _Indeterminate:
+        pass
+    try:
+        return decided_limit(expr, var, point, -1 if at_high else 1, facts)
+    except Fork:
+        if not fork:
+            return None
+        # The first question is often not one that the limit turns on, so all the cases are merged first.
         found = limit(expr, var, point, -1 if at_high else 1, facts)
         return None if found is None else facts.resolve(found)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice, repeat, tee
 from typing import Any
 
 from sympy import Integral, S, Symbol
@@ -42,8 +42,8 @@ class Finding:
 Test = Callable[[Facts], bool | None]
 """True or False if so throughout the facts, and None if it cannot tell. It may raise `Fork`."""
 
-Refuter = Callable[[Values], tuple[Values, Any] | None]
-"""Given values of the parameters: values of the other variables at which the statement fails, and evidence."""
+Refuter = Callable[[Values, bool], tuple[Values, Any] | None]
+"""Given the parameters and whether to search hard: the other variables where it fails, and any evidence."""
 
 
 def settle(
@@ -68,7 +68,7 @@ def settle(
         return answer
 
     try:
-        found = [(c.value, c.facts, normal(c.condition)) for c in cases(guarded, facts, _MAX_CASES)]
+        found = [(c.value, c.facts, c.path) for c in cases(guarded, facts, _MAX_CASES)]
     except TooManyCases:
         found = [(None, facts, S.true)]
     if all(value for value, _, _ in found):
@@ -86,9 +86,10 @@ def settle(
     symbols = tuple(symbols)
     share = max(_MAX_TRIALS // len(suspects), 2)
     points = (p for _, case, _ in suspects for p in islice(simple_points(case, _POINTS, symbols), share))
-    for point in islice(points, _MAX_TRIALS):
+    quick, again = tee(islice(points, _MAX_TRIALS))
+    for point, thorough in chain(zip(quick, repeat(False)), zip(islice(again, 3), repeat(True))):
         try:
-            failure = refuter(point)
+            failure = refuter(point, thorough)
         except (Fork, SymriskError, TooManyCases):
             continue
         if failure is not None:

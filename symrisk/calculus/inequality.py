@@ -42,8 +42,8 @@ def _on_interval(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, a
     def test(case: Facts) -> bool | None:
         return holds_on(expr, var, low, high, case, allowed)
 
-    def refuter(point: Values) -> tuple[Values, None] | None:
-        place = _failing_place(*(at_point(part, point) for part in (expr, low, high)), var, allowed)
+    def refuter(point: Values, thorough: bool) -> tuple[Values, None] | None:
+        place = _failing_place(*(at_point(part, point) for part in (expr, low, high)), var, allowed, thorough)
         return None if place is None else ({var: release(place)}, None)
 
     return settle(test, refuter, facts, (variables(expr) | variables(low) | variables(high)) - {var}, _TRIED)
@@ -57,15 +57,20 @@ def holds_on(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, allow
         for piece in pieces:
             yield _on_piece(piece, var, facts, allowed)
         # A weak inequality carries over to a kink by continuity; a strict one does not.
-        for piece in pieces[:-1]:
-            if piece.at_high is not None or allowed == POSITIVE:
-                there = piece.expr if piece.at_high is None else piece.at_high
-                value = facts.resolve(substitute(there, {var: piece.high}))
-                value = S.Zero if is_identically_zero(value, facts) else value
-                inner = all_of(relation(piece.high, POSITIVE, low), relation(piece.high, NEGATIVE, high))
-                yield facts.decide(relation(value, allowed)) or not facts.decide(inner)
+        kinks = [(piece.high, piece.expr) for piece in pieces[:-1] if piece.at_high is None]
+        for place, there in [*_jumps(pieces), *(kinks if allowed == POSITIVE else ())]:
+            value = facts.resolve(substitute(there, {var: place}))
+            value = S.Zero if is_identically_zero(value, facts) else value
+            inner = all_of(relation(place, POSITIVE, low), relation(place, NEGATIVE, high))
+            yield facts.decide(relation(value, allowed)) or not facts.decide(inner)
 
     return every(answers())
+
+
+def _jumps(pieces: list[SmoothPiece]) -> list[tuple[Expr, Expr]]:
+    """The places where the expression may jump, each with what applies there."""
+    ends = [(piece.high, piece.at_high) for piece in pieces if piece.at_high is not None]
+    return [*ends, *(point for piece in pieces for point in piece.isolated)]
 
 
 def _on_piece(piece: SmoothPiece, var: Symbol, facts: Facts, allowed: int) -> bool | None:
@@ -74,16 +79,18 @@ def _on_piece(piece: SmoothPiece, var: Symbol, facts: Facts, allowed: int) -> bo
     return vanishes(piece.expr, var, piece.low, piece.high, facts)
 
 
-def _failing_place(expr: Expr, low: Expr, high: Expr, var: Symbol, allowed: int) -> Expr | None:
+def _failing_place(
+    expr: Expr, low: Expr, high: Expr, var: Symbol, allowed: int, thorough: bool
+) -> Expr | None:
     pieces = smooth_pieces(expr, var, low, high, Facts())
     exact = [*(place for piece in pieces for place in islice(places(piece.low, piece.high), 3))]
-    for place in (*exact, *(piece.high for piece in pieces[:-1])):
+    for place in (*exact, *(piece.high for piece in pieces[:-1]), *(place for place, _ in _jumps(pieces))):
         sign = sign_at(expr, {var: place})
         if sign is not None and not sign & allowed:
             return place
     for piece in pieces:
         for side in (1, -1) if allowed == ZERO else (1,):
-            place = negative_place(side * piece.expr, var, piece.low, piece.high)
+            place = negative_place(side * piece.expr, var, piece.low, piece.high, thorough)
             if place is not None:
                 return place
     return None
@@ -119,13 +126,13 @@ def pointwise(expr: Expr, facts: Facts, allowed: int, any_region: bool = False) 
                     return within(proved, allowed)
         return case.decide(question) if any_region or is_rational(case.reduce(question)) else None
 
-    def refuter(point: Values) -> tuple[Values, None] | None:
+    def refuter(point: Values, thorough: bool) -> tuple[Values, None] | None:
         if (sign_at(expr, point) or allowed) & allowed == 0:
             return {}, None
         for var in sorted(variables(expr), key=rank) if allowed in (NONNEGATIVE, POSITIVE) else ():
             others = {symbol: value for symbol, value in point.items() if symbol != var}
             line = _line(var, Facts(at_point(facts.condition, others)))
-            place = line and _failing_place(at_point(expr, others), line[0], line[1], var, allowed)
+            place = line and _failing_place(at_point(expr, others), line[0], line[1], var, allowed, thorough)
             if place is not None:
                 return {var: release(place)}, None
         return None

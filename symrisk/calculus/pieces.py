@@ -26,7 +26,9 @@ class SmoothPiece:
     high: Expr
     expr: Expr
     at_high: Expr | None = field(default=None, compare=False, repr=False)
-    """What applies at the point `high` itself, still in the variable. None where no jump is possible."""
+    """What applies at the point `high` itself, in the variable. None where no jump is possible."""
+    isolated: tuple[tuple[Expr, Expr], ...] = field(default=(), compare=False, repr=False)
+    """Single points inside at which something else may apply, each with that expression."""
 
 
 def smooth_pieces(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> list[SmoothPiece]:
@@ -41,7 +43,9 @@ def smooth_pieces(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) 
             continue
         piece = replace(piece, expr=facts.resolve(piece.expr))
         if found and found[-1].expr == piece.expr:
-            piece = replace(piece, low=found.pop().low)
+            before = found.pop()
+            seam = () if before.at_high is None else ((before.high, before.at_high),)
+            piece = replace(piece, low=before.low, isolated=before.isolated + seam)
         found.append(piece)
     return found
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from sympy import Dummy, Expr, Mul, S, Symbol
+from sympy import Add, Dummy, Expr, Mul, S, Symbol, expand_mul, powsimp
 
 from symrisk.calculus import kernels
 from symrisk.calculus.crossings import decided_sign, same_sign_forms, stretches
@@ -19,7 +19,7 @@ from symrisk.calculus.signs.masks import NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, 
 from symrisk.calculus.signs.polynomials import variables
 from symrisk.calculus.signs.wording import sign_factors
 from symrisk.calculus.subdivision import subdivide
-from symrisk.calculus.tails import eventual_sign
+from symrisk.calculus.tails.questions import decided_eventual_sign
 from symrisk.calculus.witnesses import negative_place
 
 _MAX_OPERATIONS = 500
@@ -63,8 +63,13 @@ class _Question:
             return self.facts.decide(relation(self.expr, self.allowed))
         if is_identically_zero(self.expr, self.inside):
             return not self.strict
-        if self._has_no_parameter() and negative_place(self.expr, self.var, self.low, self.high) is not None:
+        if (
+            self._has_no_parameter()
+            and negative_place(self.expr, self.var, self.low, self.high, thorough=False) is not None
+        ):
             return False
+        if (by_terms := self._by_terms()) is not None:
+            return by_terms
         if not self._ends_allow():
             return False
         for method in (self._by_shape, self._by_intervals, self._by_minima, self._by_stretches):
@@ -117,8 +122,29 @@ class _Question:
                 kept.append(factor ** (2 - exponent % 2))  # It might vanish throughout.
         return {POSITIVE: 1, NEGATIVE: -1}.get(side, 0) * Mul(*kept)
 
+    def _by_terms(self) -> bool | None:
+        """With two terms of known shape, such as a·u^p + b·u^q, the signs of a and b come first."""
+        terms: dict[Expr, Expr] = {}
+        for term in Add.make_args(expand_mul(self.expr)):
+            weight, shape = term.as_independent(self.var, as_Add=False)
+            terms[shape] = terms.get(shape, S.Zero) + weight
+        if (
+            len(terms) != 2
+            or S.One in terms
+            or not all(is_strict(self.inside.signs(shape)) for shape in terms)
+        ):
+            return None
+        (first, a), (second, b) = terms.items()
+        signs = masks.total(
+            masks.times(decided_sign(w, self.facts), self.inside.signs(s)) for s, w in terms.items()
+        )
+        if signs != masks.ANY:
+            return bool(signs & self.allowed)
+        divided = powsimp(second / first, combine="exp") * b + a
+        return replace(self, expr=divided if self.inside.positive(first) else -divided).answer()
+
     def _end(self, expr: Expr, at_high: bool) -> Expr | None:
-        return end_value(expr, self.var, self.low, self.high, at_high, self.facts)
+        return end_value(expr, self.var, self.low, self.high, at_high, self.facts, fork=False)
 
     def _ends_allow(self) -> bool:
         """It must not be negative just inside either end. That is often the whole condition."""
@@ -127,8 +153,8 @@ class _Question:
             if value is not None and not self.facts.decide(relation(value, NONNEGATIVE)):
                 return False
             if value is None or self.facts.zero(value):
-                sign = eventual_sign(self.expr, self.var, point, -1 if at_high else 1, self.facts)
-                if sign is not None and self.facts.resolve(sign) == -1:
+                sign = decided_eventual_sign(self.expr, self.var, point, -1 if at_high else 1, self.facts)
+                if sign == -1:
                     return False
         return True
 

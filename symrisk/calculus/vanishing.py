@@ -14,6 +14,7 @@ from symrisk.calculus.identity import is_identically_zero
 from symrisk.calculus.signs.masks import NEGATIVE, ZERO, relation
 from symrisk.calculus.signs.polynomials import is_rational
 from symrisk.calculus.smooth_inequality import stays_above
+from symrisk.calculus.tails.questions import decided_eventual_sign
 
 
 def vanishes(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> bool | None:
@@ -30,6 +31,9 @@ def vanishes(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> bo
         condition = relation(value, ZERO)
         if value in (oo, -oo) or (is_rational(facts.reduce(condition)) and not facts.decide(condition)):
             return False
+    for point, side in ((low, 1), (high, -1)):
+        if decided_eventual_sign(expr, var, point, side, facts) in (-1, 1):
+            return False
     above = stays_above(expr, var, low, high, facts)
     below = above is not False and stays_above(-expr, var, low, high, facts)
     return False if below is False else above and below
@@ -44,7 +48,7 @@ def must_vanish(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) ->
             yield from kernels.coefficients(top, var)
     for _ in range(3):
         for at_high in (False, True):
-            value = end_value(expr, var, low, high, at_high, facts)
+            value = end_value(expr, var, low, high, at_high, facts, fork=False)
             if value is not None and not is_identically_zero(value, facts):
                 yield value
         expr = expr.diff(var)

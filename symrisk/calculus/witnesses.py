@@ -69,18 +69,22 @@ def sign_at(expr: Expr, point: Values) -> int | None:
     return sign if sign in (NEGATIVE, ZERO, POSITIVE) else None
 
 
-def negative_place(expr: Expr, var: Symbol, low: Expr, high: Expr) -> Expr | None:
+def negative_place(expr: Expr, var: Symbol, low: Expr, high: Expr, thorough: bool = True) -> Expr | None:
     """A place in (low, high) where a smooth expression in one variable is proved negative."""
 
     def confirmed(place: Expr) -> bool:
         inside = Facts().holds(pin(place) > low) and Facts().holds(pin(place) < high)
         return bool(inside) and sign_at(expr, {var: place}) == NEGATIVE
 
-    suspects = (p for p in places(low, high) if Point({var: float(p)}).sign(expr) & NEGATIVE)
+    suspects = (
+        p
+        for p in islice(places(low, high), None if thorough else _GRID // 2)
+        if Point({var: float(p)}).sign(expr) & NEGATIVE
+    )
     found = next(filter(confirmed, islice(suspects, 12)), None)
-    if found is None:
+    if found is None and thorough:
         found = next(filter(confirmed, _towards_ends(release(low), release(high))), None)
-    if found is None and isinstance(place := subdivide(expr, var, low, high), Expr):
+    if found is None and thorough and isinstance(place := subdivide(expr, var, low, high), Expr):
         return place
     return found
 
@@ -116,6 +120,6 @@ def _towards_ends(low: Expr, high: Expr) -> Iterator[Expr]:
         reachable = gap.is_Rational or gap == exp(-100)
         for end, side in ((low, 1), (high, -1)):
             if end in (oo, -oo):
-                yield -side / gap
+                yield from [-side / gap] if gap.is_Rational else []
             elif reachable or end == 0:
                 yield end + side * gap

@@ -2,11 +2,11 @@
 
 from functools import lru_cache
 
-from sympy import Expr, Rational, S, expand, expand_log, gammasimp, powdenest
+from sympy import Expr, Pow, Rational, S, exp, expand, expand_log, gammasimp, powdenest
 
 from symrisk.calculus.enclosures import NotEnclosed, enclose, exact_ends
 from symrisk.calculus.signs.masks import ANY, NEGATIVE, POSITIVE, ZERO
-from symrisk.special.numbers import Held, release
+from symrisk.special.numbers import Held, Pinned, release
 
 
 @lru_cache(maxsize=1 << 12)
@@ -35,12 +35,17 @@ def rational_bounds(expr: Expr) -> tuple[Expr, Expr] | None:
 
 
 def _vanishes(expr: Expr) -> bool:
+    exponents = [power.as_base_exp()[1] for power in expr.atoms(Pow, exp)]
+    if expr.count_ops() > 80 or _largest(expr) > 10**30 or any(_largest(e) > 200 for e in exponents):
+        return expr.count_ops() <= 80 and _largest(expr) <= 10**30 and release(expr) is S.Zero
     exact = release(expr)
-    if exact is S.Zero:
-        return True
-    if exact.count_ops() > 60 or any(max(abs(n.p), n.q) > 10**12 for n in exact.atoms(Rational)):
-        return False
-    if any(held.value.q == 1 and held.value > 200 for held in exact.atoms(Held)):
-        return False
+    if exact is S.Zero or _largest(exact) > 10**12 or any(n.value > 200 for n in exact.atoms(Held)):
+        return exact is S.Zero
     spread = expand(expand_log(powdenest(exact), factor=True))
     return spread == 0 or expand(spread.as_numer_denom()[0]) == 0 or gammasimp(spread) == 0
+
+
+def _largest(expr: Expr) -> int:
+    """The largest numerator or denominator in it."""
+    numbers = (getattr(atom, "value", atom) for atom in expr.atoms(Rational, Pinned, Held))
+    return max((max(abs(number.p), number.q) for number in numbers), default=0)

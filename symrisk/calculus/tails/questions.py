@@ -10,9 +10,10 @@ from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import Case, TooManyCases, cases, piecewise
 from symrisk.calculus.facts import Facts
+from symrisk.calculus.tails.constants import Undecided
 from symrisk.calculus.tails.expansion import Expansion
 from symrisk.calculus.tails.growth import converges
-from symrisk.calculus.tails.series import Scale, Series, Undecided
+from symrisk.calculus.tails.series import Scale, Series
 from symrisk.special import standard_form
 from symrisk.special.numbers import substitute
 
@@ -47,20 +48,35 @@ def eventual_sign(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) ->
     return None if found is None else piecewise(found)
 
 
+def decided_limit(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> Expr | None:
+    """As `limit`, for work that `cases` runs: where the parameters matter, it raises `Fork`."""
+    try:
+        return _answer(lambda series, _: series.limit().value, f, var, point, side, facts)
+    except (Undecided, RecursionError):
+        return None
+
+
+def decided_eventual_sign(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> Expr | None:
+    """As `eventual_sign`, but where the parameters matter it raises `Fork`."""
+    try:
+        return _answer(lambda series, _: S(series.sign()), f, var, point, side, facts)
+    except (Undecided, RecursionError):
+        return None
+
+
 def _answers(
     question: _Question, f: Expr, var: Symbol, point: Expr, side: int, facts: Facts
 ) -> Sequence[Case] | None:
-    f, point = S(f), S(point)
-
-    def work(known: Facts) -> object:
-        # Putting equalities in lets Φ(Φ⁻¹(u) + 0) and the like collapse, where series would cancel for ever.
-        near = Expansion(Scale(known), var, point, side)
-        return question(near(standard_form(substitute(f, known.equalities))), near)
-
     try:
-        return cases(work, facts)
+        return cases(lambda known: _answer(question, f, var, point, side, known), facts)
     except (Undecided, TooManyCases, RecursionError):
         return None
+
+
+def _answer(question: _Question, f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> Expr:
+    # Putting equalities in lets Φ(Φ⁻¹(u) + 0) and the like collapse, where series would cancel for ever.
+    near = Expansion(Scale(facts), var, S(point), side)
+    return question(near(standard_form(substitute(f, facts.equalities))), near)
 
 
 def _condition(found: Sequence[Case], facts: Facts) -> Boolean:

@@ -33,9 +33,9 @@ _HOW = "the second derivative on each smooth piece, the slopes at each kink, and
 def concavity(g: Expr, domain: Boolean, end: Expr = S.One) -> Finding:
     """Where g is concave on [0, end]. The evidence of a failure is a pair of risks that breaks subadditivity."""
 
-    def refuter(point: Values) -> tuple[Values, Counterexample] | None:
+    def refuter(point: Values, thorough: bool) -> tuple[Values, Counterexample] | None:
         fixed = at_point(g, point)
-        for middle, gap in _suspects(fixed, at_point(end, point)):
+        for middle, gap in _suspects(fixed, at_point(end, point), thorough):
             if found := _overlapping_losses(fixed, middle, gap):
                 return {U: middle}, found
         return None
@@ -85,7 +85,7 @@ def _demands(g: Expr, end: Expr, facts: Facts) -> Iterator[bool | None]:
         yield stays_above(-arc.g.diff(U, 2), U, arc.low, arc.high, facts)
 
 
-def _suspects(g: Expr, end: Expr) -> Iterator[tuple[Expr, Expr]]:
+def _suspects(g: Expr, end: Expr, thorough: bool) -> Iterator[tuple[Expr, Expr]]:
     """Middles m and gaps h at which g(m − h) + g(m + h) may exceed 2·g(m), the simplest first."""
     simple = (
         (Rational(m, parts), Rational(h, parts))
@@ -107,7 +107,7 @@ def _suspects(g: Expr, end: Expr) -> Iterator[tuple[Expr, Expr]]:
     for arc in arcs:
         yield from filter(fits, _around(release(arc.high)))
     for arc in arcs:
-        place = negative_place(-arc.g.diff(U, 2), U, arc.low, arc.high)
+        place = negative_place(-arc.g.diff(U, 2), U, arc.low, arc.high, thorough)
         if place is not None:
             room = place if Facts().negative(pin(place) - S.Half) else 1 - place
             yield from filter(fits, ((place, room / k) for k in (2, 10, 10**2, 10**3, 10**5, 10**8, 10**12)))
