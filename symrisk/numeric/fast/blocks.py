@@ -15,8 +15,8 @@ from symrisk.special.float64.routine import Floats
 
 T = TypeVar("T")
 
-BLOCK = 1 << 15
-SLOW_BLOCK = 1 << 11
+BLOCK = 1 << 16
+SLOW_BLOCK = 2560
 """For integrals, sums and roots, where each element stands for many evaluations."""
 
 

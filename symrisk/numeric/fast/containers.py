@@ -48,9 +48,7 @@ def _xarray(compute: Compute, values: Mapping[str, Any], held: Mapping[str, Any]
     try:
         aligned = xarray.align(*held.values(), join="exact", copy=False)
     except ValueError:
-        raise SymriskError(
-            f"the coordinates of {' and '.join(held)} differ; use xarray.align first"
-        ) from None
+        raise SymriskError(f"the coordinates of {', '.join(held)} differ; use xarray.align") from None
 
     def on_data(*arrays: Any) -> Any:
         return apply(compute, {**values, **dict(zip(held, arrays, strict=True))})
@@ -77,9 +75,7 @@ def _pandas(compute: Compute, values: Mapping[str, Any], held: Mapping[str, Any]
         arrays[name] = table.to_numpy(na_value=np.nan) if plain.dtype.kind == "O" else plain
     result = apply(compute, arrays)
     if result.shape != model.shape:
-        raise SymriskError(
-            f"the result has shape {result.shape}, which the labels of {model_name} do not fit; pass .to_numpy()"
-        )
+        raise SymriskError(f"the result has shape {result.shape}, unlike {model_name}; pass .to_numpy()")
     return type(model)(result, *model.axes)
 
 

@@ -15,10 +15,11 @@ from sympy.logic.boolalg import Boolean
 
 from symrisk.errors import SymriskError, SymriskWarning, did_you_mean
 from symrisk.numeric.fast import containers
+from symrisk.numeric.fast.affine import Line, coefficients
 from symrisk.numeric.fast.blocks import available_threads
 from symrisk.numeric.fast.guards import Guard
 from symrisk.numeric.fast.machine.lowering import Lowering
-from symrisk.numeric.fast.repair import Repair
+from symrisk.numeric.fast.repair import PROMPT, Repair
 from symrisk.numeric.fast.run import Program, Run
 from symrisk.numeric.fast.scalars import scalar_function
 from symrisk.special import parameters_of, release
@@ -35,6 +36,7 @@ class Evaluator:
     _options: dict[str, Any]
     _symbols: dict[str, Symbol]
     _program: Program
+    _lines: dict[str, Line | None]
     _on_scalars: Callable[[Mapping[str, Any]], float | None]
 
     def __init__(
@@ -72,6 +74,7 @@ class Evaluator:
             },
             _symbols=named,
             _program=program,
+            _lines={},
             _on_scalars=on_scalars,
             __name__="evaluator",
             __doc__=_documentation(description, *map(release, (expr, domain, finite_if, otherwise))),
@@ -116,6 +119,8 @@ class Evaluator:
         return named
 
     def _on_arrays(self, arrays: Mapping[str, Any], origin: Sequence[int] = ()) -> Any:
+        if (result := self._on_a_line(arrays)) is not None:
+            return result
         values = {symbol: arrays[name] for name, symbol in self._symbols.items()}
         run = Run(self._program, values, self._options["invalid"] == "raise", origin)
         # Dask already runs one chunk on each of its own threads.
@@ -123,6 +128,20 @@ class Evaluator:
         for message in run.caveats():
             warnings.warn(message, SymriskWarning, stacklevel=4)
         return result
+
+    def _on_a_line(self, arrays: Mapping[str, Any]) -> Any:
+        scalars = {name: float(x) for name, x in arrays.items() if not x.ndim}
+        if len(scalars) != len(arrays) - 1:
+            return None
+        (name,) = arrays.keys() - scalars.keys()
+        if name not in self._lines:
+            others = {key: symbol for key, symbol in self._symbols.items() if key != name}
+            value, x = self._program.value, self._symbols[name]
+            line = coefficients(value.expr, x)
+            guard = value.domain & value.finite_if
+            self._lines[name] = line and Line(line, x, others, guard, value.location is not None)
+        evaluate = self._lines[name]
+        return evaluate(arrays[name], scalars) if evaluate and arrays[name].dtype == "float64" else None
 
 
 def _keyword(symbol: Symbol) -> str:
@@ -141,7 +160,7 @@ def _compiled(
     """Cached, because a worker in a cluster unpickles the same evaluator for every chunk."""
     repair = Repair(expr, domain, finite_if, definition)
     program = Program(repair, Guard(domain), Guard(finite_if), Lowering()(otherwise))
-    return program, scalar_function(expr, dict(named), (domain, finite_if))
+    return program, scalar_function(expr, dict(named), (domain, finite_if), PROMPT)
 
 
 def _documentation(description: str, expr: Expr, domain: Boolean, finite_if: Boolean, otherwise: Expr) -> str:

@@ -28,6 +28,7 @@ class Guard:
         lowering = Lowering()
         self.others = [lowering(part) for part in self.parts if not self._add_bound(part)]
         self.node = lowering(condition)
+        self.symbols = self.node.symbols
 
     def _add_bound(self, part: Boolean) -> bool:
         if not part.is_Relational or part.rel_op in ("==", "!="):

@@ -29,6 +29,9 @@ PROMPT = 2e-12
 
 # Where the value crosses zero, its error counts against this share of the location parameter.
 LOCATION_SHARE = 0.05
+BESIDE_LOCATION = TOLERANCE * LOCATION_SHARE
+"""A relative error of the rest of the formula that is small enough whatever the location."""
+
 _MANY = 8
 _SLOW = (Integral, Sum, Root)
 
@@ -53,7 +56,11 @@ class Repair:
 
     @cached_property
     def quick(self) -> Node:
-        return self.stable if self.expr.has(*_SLOW) else Lowering()(self.expr)
+        """The first attempt. It leaves out the location, which then needs no error analysis."""
+        expr = self.expr if self.location is None else substitute(self.expr, {self.location: 0})
+        if expr.has(*_SLOW):
+            return Lowering(careful=True)(stable_alternatives(expr, self.facts))
+        return Lowering()(expr)
 
     @cached_property
     def stable(self) -> Node:
@@ -64,8 +71,8 @@ class Repair:
         """A parameter of either sign that only shifts the value, which therefore crosses zero."""
         branches = [pair.expr for pair in self.expr.args] if self.expr.is_Piecewise else [self.expr]
         for symbol in parameters_of(self.expr):
-            shifts = all(symbol in Add.make_args(b) or -symbol in Add.make_args(b) for b in branches)
-            shifts = shifts and all(branch.count(symbol) == 1 for branch in branches)
+            shifts = all(symbol in Add.make_args(branch) for branch in branches)
+            shifts = shifts and self.expr.count(symbol) == len(branches)
             if shifts and not (self.facts.nonnegative(symbol) or self.facts.nonpositive(symbol)):
                 return symbol
         return None
@@ -109,7 +116,7 @@ class Repair:
         return result
 
     def _stably(self, values: Values, count: int) -> Number:
-        return UNKNOWN if self.quick is self.stable else Frame.of(values)[self.stable]
+        return UNKNOWN if self.expr.has(*_SLOW) else Frame.of(values)[self.stable]
 
     @cached_property
     def _seams(self) -> list[Seam]:

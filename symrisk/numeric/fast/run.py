@@ -14,11 +14,11 @@ from symrisk.errors import SymriskError
 from symrisk.numeric.fast.blocks import BLOCK, SLOW_BLOCK, Block, blocks, in_threads
 from symrisk.numeric.fast.guards import Guard
 from symrisk.numeric.fast.machine.nodes import Frame, Node
-from symrisk.numeric.fast.machine.numbers import Number, unshifted
-from symrisk.numeric.fast.repair import PROMPT, TOLERANCE, Repair
-from symrisk.special.float64.routine import Floats
+from symrisk.numeric.fast.machine.numbers import Number, add, unshifted
+from symrisk.numeric.fast.repair import BESIDE_LOCATION, PROMPT, TOLERANCE, Repair
+from symrisk.special.float64.routine import Floats, least
 
-_REPAIRED_AT_ONCE = 1 << 13
+_REPAIRED_AT_ONCE = 1 << 14
 _NAMED = 5
 
 
@@ -37,7 +37,8 @@ class _Lost:
     """Elements whose first value lacks digits."""
 
     positions: list[Floats] = field(default_factory=list)
-    numbers: list[Number] = field(default_factory=list)
+    parts: list[Floats] = field(default_factory=list)
+    """Their values, errors and shifts."""
 
 
 class Run:
@@ -87,7 +88,10 @@ class Run:
             for block in run:
                 self._block(block, lost)
                 if lost.positions and (block is run[-1] or sum(map(len, lost.positions)) > _REPAIRED_AT_ONCE):
-                    self._repair(lost)
+                    positions, parts = np.concatenate(lost.positions), np.hstack(lost.parts)
+                    for first in range(0, len(positions), _REPAIRED_AT_ONCE):
+                        some = slice(first, first + _REPAIRED_AT_ONCE)
+                        self._repair(positions[some], parts[:, some])
                     lost = _Lost()
 
     def _block(self, block: Block, lost: _Lost) -> None:
@@ -95,12 +99,12 @@ class Run:
         values = {symbol: block.of(x) for symbol, x in self.values.items()}
         out = self.out[(*block.index, ...)]
         frame = Frame.of(values, self.constants)
-        least = {symbol: x if isinstance(x, float) else x.min() for symbol, x in values.items()}
-        complete = not any(map(math.isnan, least.values()))
+        lowest = {symbol: least(x) for symbol, x in values.items()}
+        complete = not any(map(math.isnan, lowest.values()))
         if (
             complete
-            and program.domain.holds_throughout(frame, least)
-            and program.finite_if.holds_throughout(frame, least)
+            and program.domain.holds_throughout(frame, lowest)
+            and program.finite_if.holds_throughout(frame, lowest)
         ):
             self._store(frame[program.value.quick], values, out, block.start, None, lost)
             return
@@ -145,39 +149,40 @@ class Run:
         lost: _Lost,
     ) -> None:
         """Write a first attempt, and note the elements that need more."""
+        location = self.program.value.location
         plain = unshifted(number)
-        out[...] = (plain or number).floats()
-        worst = number.error if isinstance(number.error, float) else number.error.max()
-        if plain is not None and worst < PROMPT and not math.isnan(out.min()):
+        floats = (plain or number).floats()
+        if location is None:
+            out[...] = floats
+        else:
+            np.add(floats, values[location], out=out)
+        tolerance = PROMPT if location is None else BESIDE_LOCATION
+        mask = np.logical_not(number.error < tolerance)
+        if plain is None or math.isnan(least(out)):
+            mask = mask | ~np.isfinite(out)
+        if not mask.any():
             return
-        mask = np.broadcast_to(self.program.value.lacking(plain or number, values, PROMPT), out.shape)
-        if plain is None:
-            mask = mask | np.isinf(out)
-        if len(found := np.flatnonzero(mask)):
-            lost.positions.append(start + (found if offsets is None else offsets[found]))
-            lost.numbers.append(number.where(mask))
+        found = np.flatnonzero(np.broadcast_to(mask, out.shape))
+        index = np.unravel_index(found, out.shape) if out.ndim else ()
+        number = number.mapped(lambda part: np.broadcast_to(part, out.shape)[index])
+        parts = (number.value, number.error, 0.0 if number.shift is None else number.shift)
+        lost.positions.append(start + (found if offsets is None else offsets[found]))
+        lost.parts.append(np.array([np.broadcast_to(part, found.shape) for part in parts]))
 
-    def _repair(self, lost: _Lost) -> None:
-        positions = np.concatenate(lost.positions)
-        parts = [
-            np.concatenate(
-                [
-                    np.broadcast_to(0.0 if (part := getattr(number, name)) is None else part, where.shape)
-                    for number, where in zip(lost.numbers, lost.positions, strict=True)
-                ]
-            )
-            for name in ("value", "error", "shift")
-        ]
-        first = Number(parts[0], parts[1], parts[2] if parts[2].any() else None)
+    def _repair(self, positions: Floats, parts: Floats) -> None:
+        repair = self.program.value
         index = np.unravel_index(positions, self.shape) if self.shape else ()
         values = {
             symbol: x if isinstance(x, float) else np.broadcast_to(x, self.shape)[index].astype(np.float64)
             for symbol, x in self.values.items()
         }
-        number = self.program.value(first, values, len(positions))
+        first = Number(parts[0], parts[1], parts[2] if parts[2].any() else None)
+        if repair.location is not None:
+            first = add(first, Number(values[repair.location]))
+        number = repair(first, values, len(positions))
         floats = number.floats()
-        self.out.flat[positions] = floats
-        doubtful = self.program.value.lacking(number, values, TOLERANCE)
+        self.out.reshape(-1)[positions] = floats
+        doubtful = repair.lacking(number, values, TOLERANCE)
         overflowed = np.isinf(floats) & np.isfinite(number.value) & ~doubtful
         for found, mask in ((self.doubtful, doubtful), (self.overflowed, overflowed)):
             if mask.any():

@@ -18,7 +18,6 @@ from sympy import Abs, And, Basic, Expr, Max, Min, Mul, Not, Or, Piecewise, S, S
 
 from symrisk.numeric.fast.exact import fraction_of, is_decimal
 from symrisk.numeric.fast.machine.definitions import ALWAYS
-from symrisk.numeric.fast.repair import PROMPT
 from symrisk.special.float64.routine import ROUNDING
 from symrisk.special.float64.table import ROUTINES
 
@@ -44,11 +43,11 @@ class _Term:
 
 
 def scalar_function(
-    expr: Expr, symbols: Mapping[str, Symbol], guards: Sequence[Basic]
+    expr: Expr, symbols: Mapping[str, Symbol], guards: Sequence[Basic], tolerance: float
 ) -> Callable[[Mapping[str, Any]], float | None]:
     writer = _Writer()
     try:
-        writer.write(expr, symbols, guards)
+        writer.write(expr, symbols, guards, tolerance)
     except _Unsupported:
         return lambda values: None
     ending = [" except (ArithmeticError, KeyError, TypeError, ValueError):", "  return None"]
@@ -77,7 +76,9 @@ class _Writer:
         self.numbers = count()
         self.uses_numpy = False
 
-    def write(self, expr: Expr, symbols: Mapping[str, Symbol], guards: Sequence[Basic]) -> None:
+    def write(
+        self, expr: Expr, symbols: Mapping[str, Symbol], guards: Sequence[Basic], tolerance: float
+    ) -> None:
         self.require(f"len(values) == {len(symbols)}")
         for name, symbol in symbols.items():
             variable = self.assign(f"values[{self.outside(name)}]")
@@ -89,7 +90,7 @@ class _Writer:
                 self.require(self.condition(part))
         result = self.term(expr)
         self.line(
-            f"if {result.error()} < {PROMPT!r} and -1e300 < {result.code} < 1e300: return {result.code}"
+            f"if {result.error()} < {tolerance!r} and -1e300 < {result.code} < 1e300: return {result.code}"
         )
 
     def line(self, code: str) -> None:

@@ -56,7 +56,7 @@ def far_beta_mass(log_x: Floats, a: Floats, b: Floats, low: Floats, x: Floats) -
 def far_mass_error(logarithm: Floats, a: Floats, b: Floats, low: Floats, x: Floats) -> Floats:
     """The distance of x from the mean is rounded, and so is each term of the fraction near 1."""
     nearness = np.where(low == 0, 1 / (1 - x), 1 / low)
-    return 8 * ROUNDING * (np.sqrt(np.minimum(a, b) * np.abs(logarithm)) + nearness)
+    return 8 * ROUNDING * (np.sqrt(np.abs(np.minimum(a, b) * logarithm)) + nearness)
 
 
 def far_beta(log_x: Floats, a: Floats, b: Floats, low: Floats, x: Floats) -> tuple[Floats, Floats]:
@@ -66,8 +66,8 @@ def far_beta(log_x: Floats, a: Floats, b: Floats, low: Floats, x: Floats) -> tup
 
 
 def _fraction(a: Floats, b: Floats, x: Floats) -> Floats:
-    """x^a·(1 − x)^b over the integral from 0 to x, if x is below the mean and not near 1."""
-    x = np.where((x * (a + np.abs(b) + 2) < a + 1) & ((x < 0.95) | (a * (1 - x) > 300 * (1 + b))), x, np.nan)
+    """x^a·(1 − x)^b over the integral from 0 to x, if x is below the mean."""
+    x = np.where(x * (a + np.abs(b) + 2) < a + 1, x, np.nan)
 
     def terms(k: int) -> tuple[Floats, Floats]:
         m = k // 2

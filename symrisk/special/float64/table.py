@@ -14,6 +14,7 @@ from symrisk.special.float64.routine import (
     TINY,
     Floats,
     Routine,
+    greatest,
     least,
     log_size,
     smaller,
@@ -41,9 +42,11 @@ def _normal_error(value: Floats, z: Floats) -> Floats:
 
 
 def _normal_condition(value: Floats, z: Floats) -> Floats:
-    """|z|·φ(z)/Φ(z) is under 0.3 for positive z, and under z² + 1 for negative z."""
+    """|z|·φ(z)/Φ(z) is under 0.3 and under 0.8·z for positive z, and under |z|·(0.8 + |z|) for negative z."""
     lowest = least(z)
-    return 1 + min(lowest, 0) ** 2 if lowest > -5 else 1 + smaller(z, 0.0) ** 2
+    if lowest > -5 and greatest(z) < 9:
+        return abs(z) * (0.8 - min(lowest, 0))
+    return smaller(abs(z), 0.4 + 10 * (z < 0) * abs(z)) * (0.8 - smaller(z, 0.0))
 
 
 def _normal_quantile_condition(z: Floats, p: Floats) -> Floats:
@@ -294,7 +297,13 @@ ROUTINES: dict[str, Routine] = {
         far_error=incomplete_beta.far_mass_error,
         variable=3,
     ),
-    "betainc": Routine(_incomplete_beta, _incomplete_beta_error, far=incomplete_beta.far_beta, variable=3),
+    "betainc": Routine(
+        _incomplete_beta,
+        _incomplete_beta_error,
+        far=incomplete_beta.far_beta,
+        far_error=incomplete_beta.far_mass_error,
+        variable=3,
+    ),
     "betainv": Routine(
         lambda p, a, b: special.betaincinv(a, b, p),
         incomplete_beta.quantile_error,

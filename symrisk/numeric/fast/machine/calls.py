@@ -8,7 +8,7 @@ import numpy as np
 from sympy import Symbol
 
 from symrisk.numeric.fast.machine.nodes import Frame, Node, improved
-from symrisk.numeric.fast.machine.numbers import Number, clamped, linear_error, select
+from symrisk.numeric.fast.machine.numbers import Number, clamped, linear_error, select, simplified
 from symrisk.special.float64.routine import ROUNDING, Floats, Routine, greatest
 
 Definition = Callable[[], tuple[Sequence[Symbol], Node] | None]
@@ -94,10 +94,11 @@ def _inherited(routine: Routine, value: Floats, arguments: Sequence[Number]) -> 
             if not greatest(argument.error) < _FIRST_ORDER:
                 measured = _measured(routine, value, values, place, argument.error)
                 part = np.where(argument.error < _FIRST_ORDER, part, measured)[()]
-        if not greatest(part) < np.inf:
+        if not (largest := greatest(part)) < np.inf:
             certain = (values[place] == 0) | np.isinf(values[place]) | (argument.error == 0)
             part = np.where(certain & (argument.error < 1), 0.0, np.where(np.isnan(part), np.inf, part))[()]
-        total = total + part
+        part = simplified(part, largest)
+        total = part if isinstance(total, float) and not total else total + part
     return total
 
 

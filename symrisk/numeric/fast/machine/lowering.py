@@ -116,8 +116,14 @@ class Lowering:
     def _total(self, expr: Expr) -> Node:
         fractions = {term: fraction_of(term) for term in expr.args}
         constant = sum((f for f in fractions.values() if f is not None), Fraction(0))
-        terms = [self(term) for term, fraction in fractions.items() if fraction is None]
-        total = Total(*([Constant(Number.of(constant))] if constant else []), *terms)
+        added: list[Node] = [Constant(Number.of(constant))] if constant else []
+        subtracted = []
+        for term in (term for term, fraction in fractions.items() if fraction is None):
+            if term.as_coeff_Mul()[0] == -1:
+                subtracted.append(self(-term))
+            else:
+                added.append(self(term))
+        total = Total(added, subtracted)
         bound = [entry[0].variable for entry in self.ranges]
         if self.careful and is_rational(expr) and not expr.has(*bound):
             return Best(total, Doubled(expr, total))
@@ -137,7 +143,7 @@ class Lowering:
                 at_end = expand_mul(constant + slope * end)
                 if at_end is S.Zero:
                     return self(slope * distance)
-                forms.append(Total(self(at_end), self(slope * distance)))
+                forms.append(Total([self(at_end), self(slope * distance)]))
             return Best(*forms)
         return None
 

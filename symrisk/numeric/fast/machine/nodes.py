@@ -110,16 +110,25 @@ class Apply(Node):
         return self.operation(*[frame[child] for child in self.children])
 
 
-def _size(number: Number) -> int:
-    return math.prod(number.shape)
+def _size(operand: tuple[Number, Any]) -> int:
+    number = operand[0]
+    return max(getattr(number.value, "size", 1), getattr(number.shift, "size", 1))
 
 
 class Total(Node):
+    def __init__(self, added: Sequence[Node], subtracted: Sequence[Node] = ()) -> None:
+        super().__init__(*added, *subtracted)
+        self.signs = (1,) * len(added) + (-1,) * len(subtracted)
+
     def evaluate(self, frame: Frame) -> Number:
-        total, *terms = sorted((frame[child] for child in self.children), key=_size)
-        for term in terms:
-            total = add(total, term)
-        return total
+        terms = [(frame[child], sign) for child, sign in zip(self.children, self.signs, strict=True)]
+        (total, sign), *rest = sorted(terms, key=_size) if len(terms) > 2 else terms
+        for term, other_sign in rest:
+            if sign < other_sign:
+                total, sign = add(term, total, np.subtract), 1
+            else:
+                total = add(total, term, np.add if sign == other_sign else np.subtract)
+        return total if sign > 0 else -total
 
 
 class Product(Node):
@@ -131,7 +140,7 @@ class Product(Node):
 
     def evaluate(self, frame: Frame) -> Number:
         factors = [(frame[child], step) for child, step in zip(self.children, self.operations, strict=True)]
-        factors.sort(key=lambda factor: _size(factor[0]))
+        factors.sort(key=_size)
         product = ONE
         for factor, operation in factors:
             product = factor if product is ONE and operation is multiply else operation(product, factor)
@@ -139,7 +148,7 @@ class Product(Node):
 
 
 class Weighted(Node):
-    """A weight times something that does not depend on it, and that may have no value where the weight is 0."""
+    """A weight times something else, which may have no value where the weight is 0."""
 
     def evaluate(self, frame: Frame) -> Number:
         weight, product = self.children

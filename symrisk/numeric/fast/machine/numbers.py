@@ -20,6 +20,7 @@ _LOG_RANGE = 600
 # A sum that cancels to zero becomes this share of its error, so that its error can still be relative.
 _VANISHED = 1e-150
 _LINEAR_UP_TO = 0.01
+_ALIKE = 64 * ROUNDING
 
 
 class Number:
@@ -57,10 +58,10 @@ class Number:
         """Which elements are unknown, or may have a larger error than this."""
         return np.logical_not(self.error < tolerance) | np.isnan(self.value)
 
-    def log_size(self) -> Floats:
+    def log_size(self, positive: bool = False) -> Floats:
         """ln of the absolute value."""
         if self._log is None:
-            logarithm = np.log(np.abs(self.value))
+            logarithm = np.log(self.value if positive else np.abs(self.value))
             self._log = logarithm if self.shift is None else logarithm + self.shift
         return self._log
 
@@ -174,23 +175,27 @@ def _joined(first: Floats | None, second: Floats | None) -> Floats | None:
 
 
 def _summed(first: Floats, second: Floats, rounding: float) -> Floats:
-    if isinstance(first, float):
-        return second + (first + rounding)
-    # The bound on an array already holds several roundings to spare.
-    return first + (second + rounding) if isinstance(second, float) else first + second
+    if not isinstance(first, float):
+        first, second = second, first
+    if not isinstance(first, float):
+        return first + second
+    # A bound that is an array has a few roundings to spare, so it is not worth a pass to add them.
+    return second if first <= ROUNDING and not isinstance(second, float) else second + (first + rounding)
 
 
-def add(x: Number, y: Number) -> Number:
+def add(x: Number, y: Number, operation: np.ufunc = np.add) -> Number:
+    """x + y, or with `np.subtract` x − y."""
     left, right = unshifted(x), unshifted(y)
     if left is not None and right is not None:
         try:
             with np.errstate(over="raise"):
-                return _plain_sum(left, right, left.value + right.value)
+                total = operation(left.value, right.value)
+            return _plain_sum(left, right, total)
         except FloatingPointError:
             pass
     (left, right), shift = aligned((x, y))
-    total = _plain_sum(left, right, left.value + right.value)
-    return Number(total.value, total.error, shift)
+    result = _plain_sum(left, right, operation(left.value, right.value))
+    return Number(result.value, result.error, shift)
 
 
 def aligned(numbers: Sequence[Number]) -> tuple[list[Number], Floats]:
@@ -210,18 +215,23 @@ def aligned(numbers: Sequence[Number]) -> tuple[list[Number], Floats]:
 
 
 def _plain_sum(x: Number, y: Number, total: Floats) -> Number:
-    if x.is_exact and y.is_exact:
+    if x.is_exact:
+        x, y = y, x
+    if x.is_exact:
         return Number(total, ROUNDING)
-    if isinstance(x.error, float) and isinstance(y.error, float) and _same_sign(x.value, y.value):
-        return Number(total, max(x.error, y.error) + ROUNDING)
-    spread: Floats = None
-    for term in (x, y):
-        if not term.is_exact:
-            part = np.abs(term.value) * (
-                term.error + ROUNDING if isinstance(term.error, float) else term.error
-            )
-            spread = part if spread is None else spread + part
-    return with_spread(total, spread)
+    # Each term's error counts by its share of the total, and the two shares add up to ±1.
+    share = np.abs(x.value / total)
+    if (largest := greatest(share)) < np.inf:
+        if isinstance(x.error, float) and isinstance(y.error, float):
+            weight, rest = x.error + y.error, y.error + ROUNDING
+            if largest * weight < _ALIKE:
+                return Number(total, largest * weight + rest)
+        if y.is_exact:
+            return Number(total, share * x.error + ROUNDING)
+        if isinstance(x.error, float) and isinstance(y.error, float) and max(x.error, y.error) < _ALIKE:
+            return Number(total, share * weight + rest)
+        return Number(total, share * x.error + np.abs(y.value / total) * y.error + ROUNDING)
+    return with_spread(total, np.abs(x.value) * x.error + (0.0 if y.is_exact else np.abs(y.value) * y.error))
 
 
 def with_spread(value: Floats, spread: Floats) -> Number:
@@ -235,10 +245,9 @@ def with_spread(value: Floats, spread: Floats) -> Number:
         return Number(value, np.where(certain, 0.0, spread / np.abs(value) + ROUNDING)[()])
 
 
-def _same_sign(x: Floats, y: Floats) -> bool:
-    if (y if isinstance(y, float) else y.flat[0]) >= 0:
-        return bool(least(x) >= 0 and least(y) >= 0)
-    return bool(greatest(x) <= 0 and greatest(y) <= 0)
+def simplified(error: Floats, largest: float) -> Floats:
+    """One bound for all the elements if they are all small, which saves work on every later step."""
+    return largest if largest < _ALIKE else error
 
 
 def exponential(x: Number) -> Number:
@@ -249,11 +258,13 @@ def exponential(x: Number) -> Number:
 
 def _magnified(exponent: Floats, error: Floats) -> Floats:
     """The absolute error of an exponent. An infinite one is exact."""
-    size = np.abs(exponent)
-    largest = greatest(size)
-    if isinstance(error, float) and largest * error < 32 * ROUNDING:
+    largest = max(greatest(exponent), -least(exponent))
+    if isinstance(error, float) and largest * error < _ALIKE:
         return largest * error
-    return size * error if largest < np.inf else np.where(size == np.inf, 0.0, size * error)[()]
+    spread = np.abs(exponent) * error
+    if largest < np.inf:
+        return simplified(spread, greatest(spread))
+    return np.where(np.isinf(exponent), 0.0, spread)[()]
 
 
 def logarithm(x: Number) -> Number:
@@ -265,8 +276,9 @@ def logarithm(x: Number) -> Number:
 
 def power(base: Number, exponent: Number) -> Number:
     y, _ = clamped(exponent)
-    sign, size = ONE.value, base.log_size()
-    if not least(base.value) > 0:
+    positive = least(base.value) > 0
+    sign, size = ONE.value, base.log_size(positive)
+    if not positive:
         sign = np.power(np.sign(base.value), y.value)
         size = np.where(base.value == 0, 0.0, size)[()]
     shift = y.value * size

@@ -147,8 +147,15 @@ class Quadrature(OverRange):
             t = centre[:, None] + radius[:, None] * points
             values, errors, unit = self._sampled(stretch.rows(row.astype(int)), t)
             cut_off = (np.abs(values) * (np.abs(t) >= _REACH)).sum(axis=1)
-            noise = radius * (errors @ fine) + cut_off
-            results.append([unit, radius * (values @ fine), radius * np.abs(values @ (fine - coarse)), noise])
+            noise = radius * (errors * fine).sum(axis=1) + cut_off
+            results.append(
+                [
+                    unit,
+                    radius * (values * fine).sum(axis=1),
+                    radius * np.abs((values * (fine - coarse)).sum(axis=1)),
+                    noise,
+                ]
+            )
         return np.vstack([panels, np.hstack(results)])
 
 
