@@ -66,7 +66,7 @@ LAW_NAMES = Catalogue(
     "law",
     Law,
     LAWS,
-    ("layer", "excess", "truncate", "transform", "distort", "maximum"),
+    ("layer", "excess", "truncate", "transform", "distort", "maximum", "cubic"),
     "Lomax(shape=3, scale=200) or 'S(x) = exp(-x/s)'",
     AMBIGUOUS,
 )

@@ -35,6 +35,8 @@ _FENCES = {
 _SPACES = {r"\,": 0.17, r"\;": 0.28, "\\ ": 0.33, r"\quad": 1, r"\qquad": 2}
 _ACCENTS = {r"\hat": "^", r"\widehat": "^", r"\bar": "¯", r"\overline": "¯", r"\tilde": "~", r"\dot": "˙"}
 _ALPHABETS = {r"\mathit": "ITALIC", r"\mathbf": "BOLD", r"\mathcal": "SCRIPT", r"\mathbb": "DOUBLE-STRUCK"}
+_BEFORE_AN_OPERAND = {*"([,;=<>+-/", r"\le", r"\ge", r"\ne", r"\times", r"\biggl", r"\,"}
+_TIGHT = 'lspace="0" rspace="0"'
 _IGNORED = (" ", "\n", r"\!", r"\displaystyle", r"\textstyle")
 
 
@@ -67,6 +69,7 @@ def _lettered(text: str, alphabet: str) -> str:
 class _Converter:
     def __init__(self, latex: str) -> None:
         self.tokens = _TOKEN.findall(latex)[::-1]
+        self.in_script = False
 
     def take(self) -> str:
         while self.tokens and self.tokens[-1] in _IGNORED:
@@ -76,23 +79,31 @@ class _Converter:
     def row(self, ends: tuple[str, ...]) -> str:
         """Everything up to a token that starts with one of `ends`, which is left unread."""
         items: list[str] = []
+        after_operand = False
         while token := self.take():
             if token.startswith(ends):
                 self.tokens.append(token)
                 break
-            items.append(
-                self.scripted(items.pop() if items else "<mrow></mrow>", token)
-                if token in "^_"
-                else self.item(token)
-            )
+            if token in ("^", "_"):
+                items.append(self.scripted(items.pop() if items else "<mrow></mrow>", token))
+                continue
+            # Browsers leave these two rules of spacing to the author.
+            if token in ("+", "-") and (self.in_script or not after_operand):
+                items.append(_tag("mo", _SIGNS.get(token, token), _TIGHT))
+            else:
+                items += [self.item(r"\,")] if after_operand and token in (r"\ln", r"\exp") else []
+                items.append(self.item(token))
+            after_operand = token not in _BEFORE_AN_OPERAND
         return _tag("mrow", "".join(items))
 
     def scripted(self, base: str, token: str) -> str:
+        outer, self.in_script = self.in_script, True
         scripts = {token: self.item(self.take())}
-        if self.tokens and self.tokens[-1] in "^_":
+        if self.tokens and self.tokens[-1] in ("^", "_"):
             second = self.tokens.pop()
             scripts[second] = self.item(self.take())
-        if len(scripts) == 1:
+        self.in_script = outer
+        if len(scripts) != 2:
             return _tag("msup" if token == "^" else "msub", base + scripts[token])
         return _tag("munderover" if "∑" in base else "msubsup", base + scripts["_"] + scripts["^"])
 
@@ -113,14 +124,14 @@ class _Converter:
             # An empty group is an operand, which keeps the sign after it binary.
             return content if content != "<mrow></mrow>" else "<mi></mi>"
         if token in _FENCES:
-            return _tag("mo", _FENCES[token], 'stretchy="false" lspace="0" rspace="0"')
+            return _tag("mo", _FENCES[token], f'stretchy="false" {_TIGHT}')
         if token in _LETTERS:
             letter = _LETTERS[token]
             return _tag("mi", letter) if letter.islower() else _upright(letter)
         if token in _SPACES:
             return _tag("mspace", "", f'width="{_SPACES[token]}em"')
         if token == "/":
-            return _tag("mo", "/", 'lspace="0" rspace="0"')
+            return _tag("mo", "/", _TIGHT)
         if token in _SIGNS or not token.startswith("\\"):
             kind = "mn" if token[:1].isdigit() else "mi" if token.isalpha() else "mo"
             return _tag(kind, escape(_SIGNS.get(token, token)))

@@ -1,0 +1,91 @@
+"""A point at which to show a formula's value, and the independent check of that value."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import mpmath
+from sympy import And, Expr, Rational, Symbol, false, true
+from sympy.logic.boolalg import Boolean
+
+from symrisk.calculus.facts import Facts
+from symrisk.errors import SymriskError
+from symrisk.numeric.precise import evaluate
+from symrisk.numeric.precise.evaluation import FLOAT64_DIGITS
+from symrisk.results.formula import Formula
+from symrisk.results.values import assumed, condition_at
+from symrisk.special import Opaque
+
+DIGITS = 12
+_GUARD_DIGITS = 2
+
+# Round numbers that avoid 0, 1 and each other, where formulas have special cases.
+_ORDINARY = ("2.5", "1.5", "3.5", "0.8", "0.4", "0.2", "6", "12", "0.1", "-0.5", "100")
+_LEVELS = ("0.95", "0.995")
+_CUSTOMARY = {
+    "alpha": _LEVELS,
+    "beta": _LEVELS,
+    "tail": ("0.01",),
+    "return_period": ("200",),
+    "h1": ("0.3",),
+    "h2": ("0.6",),
+}
+
+
+class Check(NamedTuple):
+    """A formula's value at a point, beside quadrature of its definition. `reference` is None if there is none."""
+
+    value: mpmath.mpf
+    reference: mpmath.mpf | None
+    digits: int
+
+    @property
+    def error(self) -> float:
+        """The relative difference, or the absolute one at a value of zero."""
+        assert self.reference is not None
+        return float(abs(self.value - self.reference) / (abs(self.value) or 1))
+
+    @property
+    def agrees(self) -> bool:
+        return self.reference is not None and self.error <= 10.0 ** (1 - self.digits)
+
+
+def example_point(formula: Formula) -> dict[Symbol, Expr] | None:
+    """Round values for all symbols, at which the formula is finite if it ever is. None if none were found."""
+    symbols = list(formula.symbols.values())
+    domain = And(formula.domain, *(assumed(symbol, symbol) for symbol in symbols))
+    regions = [domain] if formula.finite_if in (None, false) else [And(domain, formula.finite_if), domain]
+    for region in regions:
+        point = _round_point(region, symbols)
+        if point is None:
+            point = next(iter(Facts(region).points(1, symbols)), None)
+        if point is not None:
+            return point
+    return None
+
+
+def checked(formula: Formula, point: Mapping[Symbol, Expr]) -> Check:
+    """Evaluate both the formula and its defining integral, which the integration rules never touched."""
+    digits = FLOAT64_DIGITS - 1 if formula.expr.has(Opaque) else DIGITS
+    value = formula.evalf(digits + _GUARD_DIGITS, **{symbol.name: number for symbol, number in point.items()})
+    if formula.definition is None or not mpmath.isfinite(value):
+        return Check(value, None, digits)
+    try:
+        return Check(value, evaluate(formula.definition, point, digits + _GUARD_DIGITS), digits)
+    except SymriskError:
+        return Check(value, None, digits)
+
+
+def _round_point(region: Boolean, symbols: list[Symbol]) -> dict[Symbol, Expr] | None:
+    point: dict[Symbol, Expr] = {}
+    for symbol in symbols:
+        wishes = [
+            Rational(wish) for wish in (*_CUSTOMARY.get(symbol.name.removesuffix("_g"), ()), *_ORDINARY)
+        ]
+        for wish in sorted(wishes, key=lambda wish: wish in point.values()):
+            rest = condition_at(And(region, assumed(symbol, wish)), {symbol: wish})
+            if rest == true or (rest != false and not Facts(rest).empty()):
+                point[symbol], region = wish, rest
+                break
+        else:
+            return None
+    return point if region == true else None

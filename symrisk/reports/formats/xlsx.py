@@ -1,0 +1,133 @@
+"""A document as a workbook: its text on the first sheet, and each formula live on a sheet of its own."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.drawing.image import Image
+from openpyxl.styles import Alignment, Border, Font, Side
+from sympy import Symbol
+
+from symrisk.errors import SymriskError
+from symrisk.printing.code import fill_sheet
+from symrisk.printing.statement import Statement
+from symrisk.printing.text_layout import wrapped
+from symrisk.reports.blocks import (
+    Block,
+    Cell,
+    Code,
+    Document,
+    Grid,
+    Heading,
+    Live,
+    Number,
+    Paragraph,
+    Picture,
+    Steps,
+)
+from symrisk.reports.examples import example_point
+from symrisk.reports.formats.pictures import picture_bytes
+from symrisk.reports.formats.text import cell_lines
+from symrisk.results.display import steps_text
+
+_PLAIN = Font(name="Calibri", size=11)
+_BOLD = Font(name="Calibri", size=11, bold=True)
+_FIXED = Font(name="Consolas", size=10)
+_PICTURE_WIDTH = 560
+_ROW_HEIGHT = 20
+
+
+def workbook_of(document: Document) -> Workbook:
+    book = Workbook()
+    page = _Page(book.active)
+    page.line([document.title], Font(name="Calibri", size=16, bold=True))
+    for block in document.blocks:
+        page.add(block)
+    return book
+
+
+class _Page:
+    def __init__(self, sheet: Any) -> None:
+        self.sheet = sheet
+        self.row = 0
+        sheet.title = "Report"
+        sheet.sheet_view.showGridLines = False
+        for column in "ABCDE":
+            sheet.column_dimensions[column].width = 32 if column == "A" else 20
+
+    def line(self, values: Sequence[str | float], font: Font = _PLAIN) -> list[Any]:
+        self.row += 1
+        cells = [self.sheet.cell(self.row, column) for column in range(1, len(values) + 1)]
+        for cell, value in zip(cells, values, strict=True):
+            cell.font = font
+            if isinstance(value, float):
+                cell.value, cell.alignment = value, Alignment(horizontal="left")
+            elif value:
+                # The type is set afterwards, or text that starts with = would run.
+                cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", value)
+                cell.data_type = "s"
+        return cells
+
+    def lines(self, lines: Sequence[str], font: Font) -> None:
+        for line in lines:
+            self.line([line], font)
+
+    def add(self, block: Block) -> None:
+        self.row += 1
+        match block:
+            case Heading(text, level):
+                self.line([text], Font(name="Calibri", size=16 - 2 * level, bold=True))
+            case Paragraph(text):
+                self.lines(wrapped(text), _PLAIN)
+            case Code(text):
+                self.lines(text.splitlines(), _FIXED)
+            case Statement():
+                self.lines(cell_lines(block), _FIXED)
+            case Steps(steps):
+                self.lines(steps_text(steps).splitlines(), _FIXED)
+            case Grid():
+                self.grid(block)
+            case Picture():
+                self.picture(block)
+            case Live():
+                self.lines(wrapped(self.live(block)), _PLAIN)
+
+    def grid(self, grid: Grid) -> None:
+        for cell in self.line(grid.header, _BOLD):
+            cell.border = Border(bottom=Side(style="thin"))
+        for row in grid.rows:
+            columns = [_values(cell) for cell in row]
+            font = _FIXED if any(isinstance(cell, Statement) for cell in row) else _PLAIN
+            for index in range(max(map(len, columns))):
+                self.line([column[index] if index < len(column) else "" for column in columns], font)
+
+    def picture(self, picture: Picture) -> None:
+        image = Image(io.BytesIO(picture_bytes(picture, "png")))
+        image.width, image.height = _PICTURE_WIDTH, round(image.height * _PICTURE_WIDTH / image.width)
+        self.sheet.add_image(image, f"A{self.row + 1}")
+        self.row += image.height // _ROW_HEIGHT + 1
+        self.line([picture.caption])
+
+    def live(self, live: Live) -> str:
+        """Add the formula's own sheet, and return a sentence about it."""
+        book, formula = self.sheet.parent, live.formula
+        subject = formula.title.partition(", with ")[0]
+        sheet = book.create_sheet(f"Formula {len(book.worksheets)}")
+        point = live.values or example_point(formula) or {}
+        try:
+            fill_sheet(
+                sheet, *formula._guarded(), {Symbol(s.name): v for s, v in point.items()}, formula.title
+            )
+        except SymriskError as error:
+            book.remove(sheet)
+            return f"{subject} has no live formula: {error}."
+        return f"{subject} is live on the sheet '{sheet.title}', where you can change the inputs."
+
+
+def _values(cell: Cell) -> Sequence[str | float]:
+    if isinstance(cell, Number) and math.isfinite(cell.value):
+        return [float(cell.value)]
+    return cell_lines(cell)
