@@ -58,7 +58,7 @@ def over_atoms(g: Expr, loss: Loss, payoff: Expr, facts: Facts) -> list[Part] | 
 
 
 def _split(g: Expr, facts: Facts, domain: Facts) -> Split:
-    """Most distortions split the same way in every case, and the domain alone is much quicker to reason from."""
+    """Most distortions split the same way in every case, and the domain alone is quicker to reason from."""
     try:
         return split(g, facts if facts.equalities else domain)
     except Fork:

@@ -183,6 +183,16 @@ def test_other_symbols_suggest_a_convention(law, claim, words):
     assert all(word in " ".join(verdict.notes) for word in words)
 
 
+def test_typed_integrals_go_through_the_engine():
+    assert sr.verify("2*Integral((1 - v)*Integral(u, (u, 0, v)), (v, 0, 1)) == 1/12").status == "proved"
+    assert sr.verify("Integral(x^-a, (x, 1, oo)) == 1/(a - 1)").condition == (Symbol("a") > 1)
+    assert sr.verify("Integral(x, (x, 1, 0)) == -1/2").status == "proved"
+    infinite_integrand = sr.verify("Integral(Mean()*t, (t, 0, 2)) == 2/(a - 1)", law="Lomax(a, 1)")
+    assert infinite_integrand.condition == (Symbol("a") > 1)
+    with pytest.raises(sr.SymriskError, match="either order"):
+        sr.verify("Integral(Abs(x), (x, a, b)) == 1")
+
+
 def test_the_callers_symbols_are_kept():
     a = Symbol("a", positive=True)
     formula = sr.derive(sr.Mean(), sr.Lomax(a, 1))

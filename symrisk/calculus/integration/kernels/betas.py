@@ -38,7 +38,11 @@ def beta(term: Term, problem: Problem) -> Expr | None:
         return None
     terms, unit = mapped
     parts = [_unit_beta(part, unit) for part in terms]
-    return None if None in parts else Add(*parts)
+    if None in parts:
+        return None
+    return Add(
+        *parts, *(_rescaled_finite_part(part, unit, _stretches(found, problem)) for part in terms if not logs)
+    )
 
 
 def dilogarithm(term: Term, problem: Problem) -> Expr | None:
@@ -48,8 +52,15 @@ def dilogarithm(term: Term, problem: Problem) -> Expr | None:
         return None
     pole, inner = term.lines[0], logs[0]
     at_pole = inner.base(pole.root)
-    if pole.power != -1 or problem.is_unbounded or not problem.outer.positive(at_pole):
+    if pole.power != -1 or problem.is_unbounded or pole.root == inner.root:
         return None
+    if not problem.outer.positive(at_pole):
+        ys = [problem.distance(inner, point) for point in (problem.start, problem.end)]
+        # y/at_pole < 1 throughout, since the pole is not between y = 0 and the range.
+        if S.Zero not in ys and not problem.outer.negative(at_pole):
+            return None
+        start, end = (y if y == 0 else log(y) * log(1 - y / at_pole) + polylog(2, y / at_pole) for y in ys)
+        return pole.direction * (end - start)
     ends = [polylog(2, factored(1 - inner.base(point) / at_pole)) for point in (problem.start, problem.end)]
     if at_pole == 1:
         return pole.direction * (ends[0] - ends[1])
@@ -109,6 +120,25 @@ def _onto_unit(
     if complete_only and {unit.start, unit.end} != set(_UNIT):
         return None
     return unit.terms(term.expr(t).xreplace({t: back}) * slope), unit
+
+
+def _stretches(pair: list[Line], problem: Problem) -> tuple[Expr, Expr]:
+    """How much the map onto (0, 1) stretches the distance from a limit, near 0 and near 1."""
+    gap = pair[0].root - pair[1].root
+    gap = gap if problem.outer.positive(gap) else -gap if problem.outer.negative(gap) else abs(gap)
+    first, second = (problem.side_of(line.root) if line.power.is_Integer else line.direction for line in pair)
+    return gap if first == second else 1 / gap, 1 / gap
+
+
+def _rescaled_finite_part(term: Term, unit: Problem, stretches: tuple[Expr, Expr]) -> Expr:
+    """The finite part at a simple pole depends on the variable; this turns it back to the original one."""
+    total = S.Zero
+    for line in term.lines:
+        if line.power == -1 and line.root in _UNIT and line.root in (unit.start, unit.end):
+            others = replace(term, lines=tuple(other for other in term.lines if other is not line))
+            residue = line.direction * others.expr(unit.t).xreplace({unit.t: line.root})
+            total += (-1 if line.root == unit.start else 1) * residue * log(stretches[int(line.root)])
+    return total
 
 
 def _power_at_one(term: Term) -> tuple[Expr, Expr]:

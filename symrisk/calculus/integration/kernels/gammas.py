@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sympy
-from sympy import Add, Ei, Expr, S, betainc_regularized, cos, exp, ff, hyper, lowergamma, sin, uppergamma
+from sympy import Add, Ei, Expr, S, betainc_regularized, cos, exp, ff, hyper, log, lowergamma, sin, uppergamma
 
 from symrisk.calculus.algebra import plain_exponent, simplify_powers
 from symrisk.calculus.integration.ends import difference
@@ -118,10 +118,13 @@ def _decaying(a: Expr, rate: Expr, start: Expr, end: Expr) -> Expr:
 
 def _growing(a: Expr, rate: Expr, start: Expr, end: Expr) -> Expr | None:
     """Forms that hold for either sign of the rate."""
-    if is_pole(a) and S.Zero in (start, end):
+    from_zero = S.Zero in (start, end)
+    if is_pole(a) and a != 0 and from_zero:
         return None
 
     def antiderivative(shape: Expr, y: Expr) -> Expr:
+        if shape == 0 and from_zero:
+            return y if y == 0 else log(y) - rate * y * hyper((1, 1), (2, 2), -rate * y)
         if shape == 0:
             return Ei(-rate * y)
         if is_pole(shape):

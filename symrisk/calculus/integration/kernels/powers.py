@@ -27,7 +27,7 @@ def power(term: Term, problem: Problem) -> Expr | None:
     if not logs and centre.power.is_Integer and centre.power < 0:
         turned = problem.facing(centre)
         if turned is None:
-            return None
+            return _pole_on_either_side(term, centre, problem)
         centre = turned
     order = int(logs[0].power) if logs else 0
 
@@ -68,6 +68,18 @@ def quadratic(term: Term, problem: Problem) -> Expr | None:
             return None
         total += weight * part
     return total
+
+
+def _pole_on_either_side(term: Term, pole: Line, problem: Problem) -> Expr | None:
+    """A pole lies outside the range, so the ratio of its distances from the limits is positive."""
+    start, end = (problem.distance(pole, point) for point in (problem.start, problem.end))
+    if problem.is_unbounded or S.Zero in (start, end):
+        return None
+    parts = (
+        c * (log(end / start) if a == -1 else _power_of(end, a, 0) - _power_of(start, a, 0))
+        for a, c in expanded_about(term, pole).items()
+    )
+    return pole.direction * Add(*parts)
 
 
 def _power_of(y: Expr, a: Expr, order: int) -> Expr:

@@ -1,0 +1,104 @@
+"""Derivation against `sympy.integrate` on the 275 reference cells, and typed laws against catalogue laws.
+
+Run `python -m tests.benchmarks.derivation`. SymPy needs about a quarter of an hour; `--every 7` takes every
+seventh cell. Times are processor seconds.
+"""
+
+import argparse
+import multiprocessing
+import signal
+import statistics
+import time
+
+import sympy
+
+import symrisk as sr
+from symrisk.special import Phi, Phiinv, phi
+from tests.engine import further_laws
+from tests.engine.cells import CELLS, LAWS, typed
+
+CAP = 5.0
+TYPED_MEASURES = ("TVaR", "GlueVaR", "PH")
+
+
+class OutOfTime(BaseException):
+    """Not an `Exception`, so that SymPy cannot swallow it."""
+
+
+def timed(work, *arguments):
+    start = time.process_time()
+    work(*arguments)
+    return time.process_time() - start
+
+
+def in_sympy_terms(expr):
+    """SymPy gets its own error function, and is told that the parameters are positive."""
+    expr = expr.replace(Phi, lambda z: sympy.erfc(-z / sympy.sqrt(2)) / 2)
+    expr = expr.replace(Phiinv, lambda p: sympy.sqrt(2) * sympy.erfinv(2 * p - 1))
+    expr = expr.replace(phi, lambda z: sympy.exp(-(z**2) / 2) / sympy.sqrt(2 * sympy.pi))
+    real = {"mu", "xi", "lam", "low", "x"}
+    twins = {
+        s: sympy.Symbol(s.name, **{"real" if s.name in real else "positive": True})
+        for s in expr.atoms(sympy.Symbol)
+    }
+    return expr.xreplace(twins)
+
+
+def sympy_seconds(cell):
+    """One try at each integral of the definition, stopped after CAP seconds for the whole cell."""
+    law, measure = cell
+    integrals = sorted(sr.derive(measure, law).definition.atoms(sympy.Integral), key=sympy.count_ops)
+    integrals = [in_sympy_terms(integral) for integral in integrals]
+
+    def interrupt(*_):
+        raise OutOfTime
+
+    signal.signal(signal.SIGPROF, interrupt)
+    start, closed = time.process_time(), True
+    signal.setitimer(signal.ITIMER_PROF, CAP)
+    try:
+        for integral in integrals:
+            closed &= not sympy.integrate(integral.function, *integral.limits).has(sympy.Integral)
+    except (OutOfTime, Exception):
+        closed = False
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    return min(CAP, time.process_time() - start), closed
+
+
+def derive_typed(law, measure):
+    sr.derive(measure, typed(law.given, law.expr, law.support, law.where))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--every", type=int, default=1)
+    cells = CELLS[:: parser.parse_args().every]
+
+    sr.derive("Mean", "Rayleigh")  # imports are not derivation
+    ours = {(law, measure): timed(sr.derive, measure, law) for law, measure in cells}
+    closed = sum(sr.derive(measure, law).closed for law, measure in cells)
+    listed = [seconds for (_, measure), seconds in ours.items() if measure in TYPED_MEASURES]
+    new = [
+        timed(derive_typed, law, measure) for law in further_laws.LAWS.values() for measure in TYPED_MEASURES
+    ]
+    with multiprocessing.Pool(2, maxtasksperchild=10) as pool:
+        peer = pool.map(sympy_seconds, cells, chunksize=1)
+
+    total, peer_total = sum(ours.values()), sum(seconds for seconds, _ in peer)
+    slowest = max(ours, key=ours.get)
+    print(f"| {len(cells)} cells | symrisk | `sympy.integrate` |\n|---|---|---|")
+    print(f"| Total | {total:.1f} s | {peer_total:.0f} s, {peer_total / total:.1f} times as long |")
+    print(
+        f"| Slowest cell | {ours[slowest]:.2f} s, {slowest[1]} of {slowest[0]} | {sum(s >= CAP for s, _ in peer)} stopped at {CAP:.0f} s |"
+    )
+    print(f"| No integral left | {closed} | {sum(found for _, found in peer)} |")
+    print(f"\n| {', '.join(TYPED_MEASURES)} | Median | Slowest |\n|---|---|---|")
+    for name, seconds in (
+        (f"{len(LAWS)} catalogue laws", listed),
+        (f"{len(further_laws.LAWS)} typed laws", new),
+    ):
+        print(f"| {name} | {statistics.median(seconds):.3f} s | {max(seconds):.2f} s |")
+
+
+if __name__ == "__main__":
+    main()
