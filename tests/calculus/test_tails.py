@@ -154,6 +154,7 @@ def test_every_reference_law_under_every_distortion(law, distortion):
         ("(1 - 2*asin(sqrt(1 - x))/pi)/x**a", "0", "True", "2*a < 3"),
         ("gamma(x + a)/gamma(x + b)", "oo", "True", "b > a + 1"),
         ("hyper((a, b), (a + b + 1,), -x)", "oo", "(a > 0) & (a < b)", "a > 1"),
+        ("-log(1 - x)*(exp(Phiinv(x)) - 1)*exp(Phiinv(x)**2)", "0", "True", "False"),
         ("(2 + sin(x))/x**2", "oo", "True", "True"),
         ("(x - log(1 + x))/x**a", "0", "True", "a < 3"),
         ("(b*x + x**2)/x**2", "0", "b >= 0", "Eq(b, 0)"),

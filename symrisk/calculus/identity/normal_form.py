@@ -14,7 +14,8 @@ from symrisk.calculus.definitions import DEFINITIONS
 from symrisk.calculus.facts import BRANCHING, Facts
 from symrisk.calculus.identity.exponentials import Exponentials
 from symrisk.calculus.identity.fractions import MAX_POWER, Fraction, Kernels, Unprovable
-from symrisk.calculus.identity.functions import RULES, hypergeometric
+from symrisk.calculus.identity.functions import RULES
+from symrisk.calculus.identity.hypergeometric import BETA_RULES, hypergeometric
 from symrisk.special import Held, Pinned, Root, standard_form, substitute
 
 _Met = list[tuple[tuple[Fraction, ...], Fraction]]
@@ -121,8 +122,8 @@ class NormalForm:
         if kind is sympy.zeta and len(expr.args) == 2 and expr.args[0] in range(2, 10):
             n, z = expr.args
             return self((-1) ** n * sympy.polygamma(n - 1, z) / sympy.factorial(n - 1))
-        if kind in RULES:
-            return RULES[kind](self, *map(self, expr.args))
+        if rule := RULES.get(kind) or BETA_RULES.get(kind):
+            return rule(self, *map(self, expr.args))
         if kind is sympy.hyper:
             return hypergeometric(
                 self, list(map(self, expr.ap)), list(map(self, expr.bq)), self(expr.argument)

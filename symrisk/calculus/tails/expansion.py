@@ -13,9 +13,11 @@ from sympy.logic.boolalg import And, Boolean, BooleanAtom, Not, Or
 import symrisk.special as special
 from symrisk.calculus.definitions import DEFINITIONS
 from symrisk.calculus.tails import functions
+from symrisk.calculus.tails.constants import Undecided
 from symrisk.calculus.tails.growth import antiderivative, converges
 from symrisk.calculus.tails.inversion import inverse
-from symrisk.calculus.tails.series import ONE, Scale, Series, Undecided, logarithm
+from symrisk.calculus.tails.monomials import ONE, logarithm
+from symrisk.calculus.tails.series import Scale, Series
 
 
 class _OwenRemainder(Function):

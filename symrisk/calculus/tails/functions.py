@@ -30,7 +30,9 @@ from sympy import (
     zeta,
 )
 
-from symrisk.calculus.tails.series import ONE, Coefficients, Limit, Series, Undecided
+from symrisk.calculus.tails.constants import Undecided
+from symrisk.calculus.tails.monomials import ONE
+from symrisk.calculus.tails.series import Coefficients, Limit, Series
 from symrisk.special import Phi, Phiinv, betainv, gammainv, tcdf, tinv
 
 _AT = Dummy("at")

@@ -2,18 +2,9 @@
 
 from sympy import Expr, S
 
-from symrisk.calculus.tails.series import (
-    MAX_CANCELLED,
-    ONE,
-    Monomial,
-    Scale,
-    Series,
-    Term,
-    Undecided,
-    logarithm,
-    product,
-    raised,
-)
+from symrisk.calculus.tails.constants import Undecided
+from symrisk.calculus.tails.monomials import ONE, Monomial, logarithm, product, raised
+from symrisk.calculus.tails.series import MAX_CANCELLED, Scale, Series, Term
 
 _MAX_DEPTH = 6
 

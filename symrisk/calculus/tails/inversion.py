@@ -1,6 +1,7 @@
 """The leading behaviour of an inverse function."""
 
-from symrisk.calculus.tails.series import Series, Undecided
+from symrisk.calculus.tails.constants import Undecided
+from symrisk.calculus.tails.series import Series
 
 _MAX_LOGARITHMS = 4
 

@@ -15,43 +15,19 @@ from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
-from sympy import (
-    Eq,
-    Expr,
-    Gt,
-    Lt,
-    Mul,
-    Pow,
-    S,
-    binomial,
-    exp,
-    expand_mul,
-    factor_terms,
-    factorial,
-    gamma,
-    log,
-    sympify,
-)
+from sympy import Expr, S, binomial, exp, factorial, log, sympify
 
 from symrisk.calculus.facts import Facts
-from symrisk.calculus.identity import is_identically_zero
-from symrisk.special.numbers import build
+from symrisk.calculus.tails.constants import Constants, Undecided, finite
+from symrisk.calculus.tails.monomials import ONE, Monomial, distributed, logarithm, product, raised
 
 MAX_TERMS = 4000
 """Terms that one expansion may compute, over all its intermediate series."""
 MAX_CANCELLED = 14
 """Vanishing terms to pass over in search of the leading one."""
 
-# A monomial is a sorted tuple of (base, exponent). Base k ≥ 0 is the k-fold logarithm of x, and a
-# negative base names an exponential that the scale holds.
-Monomial = tuple[tuple[int, Expr], ...]
-ONE: Monomial = ()
 Coefficients = Callable[[int], Expr | None]
 """The n-th coefficient of a power series, or None from where they are all zero."""
-
-
-class Undecided(Exception):
-    """The expansion cannot be taken as far as the question needs."""
 
 
 class Term(NamedTuple):
@@ -60,102 +36,19 @@ class Term(NamedTuple):
     rest: Series
 
 
-def logarithm(depth: int) -> Monomial:
-    """The monomial x, log x, log log x, … for depth 0, 1, 2, …"""
-    return ((depth, S.One),)
-
-
-def product(first: Monomial, second: Monomial) -> Monomial:
-    if not first or not second:
-        return first or second
-    exponents = dict(first)
-    for base, exponent in second:
-        exponents[base] = exponents[base] + exponent if base in exponents else exponent
-    return tuple((base, exponents[base]) for base in sorted(exponents) if exponents[base] is not S.Zero)
-
-
-def raised(monomial: Monomial, power: Expr) -> Monomial:
-    if power is S.Zero:
-        return ONE
-    return tuple((base, _distributed(exponent * power)) for base, exponent in monomial)
-
-
-def _distributed(value: Expr) -> Expr:
-    """Products multiplied out, so that equal terms cancel when they are added."""
-    if value.is_Mul and any(factor.is_Add for factor in value.args):
-        return expand_mul(value, deep=False)
-    return value
-
-
-class Scale:
+class Scale(Constants):
     """What the series of one expansion share: the facts, the exponentials and the budget."""
 
     def __init__(self, facts: Facts) -> None:
-        self.facts = facts
+        super().__init__(facts)
         self.zero = Series(self, lambda: None)
         self._terms = count()
         self._exponents: list[Series] = []
-        self._signs: dict[Expr, int] = {}
         self._logs: dict[Monomial, Series] = {}
 
     def spend(self) -> None:
         if next(self._terms) > MAX_TERMS:
             raise Undecided
-
-    def sign(self, value: Expr) -> int:
-        """The sign of a constant. It raises `Fork` where that depends on the parameters."""
-        if value.is_Rational:
-            return (value.p > 0) - (value.p < 0)
-        if value not in self._signs:
-            self._signs[value] = self._decided_sign(finite(value))
-        return self._signs[value]
-
-    def _decided_sign(self, value: Expr) -> int:
-        if self.facts.positive(value):
-            return 1
-        if self.facts.negative(value):
-            return -1
-        if self._is_zero(value):
-            return 0
-        if self.facts.decide(Gt(value, 0)):
-            return 1
-        return -1 if self.facts.decide(Lt(value, 0)) else 0
-
-    def vanishes(self, value: Expr) -> bool:
-        """Whether a constant is zero, without splitting on its sign."""
-        if value.is_Rational:
-            return value is S.Zero
-        if finite(value).is_Add:
-            value = factor_terms(value)
-        if value.is_Mul:
-            return any(self._factor_vanishes(factor) for factor in value.args)
-        return self._factor_vanishes(value)
-
-    def _factor_vanishes(self, value: Expr) -> bool:
-        # The expression is defined, so what it divides by is not zero.
-        if isinstance(value, exp | gamma) or (value.is_Pow and value.exp.is_negative):
-            return False
-        if value.is_Pow and not self.vanishes(value.base):
-            return False
-        if self.facts.nonzero(value):
-            return False
-        return self._is_zero(value) or self.facts.decide(Eq(value, 0))
-
-    def _is_zero(self, value: Expr) -> bool:
-        return self.facts.zero(value) or (value.is_Add and is_identically_zero(value, self.facts))
-
-    def power(self, base: Expr, exponent: Expr) -> Expr:
-        """A constant to a power, factor by factor, so that equal coefficients are written alike."""
-        if exponent.is_Integer:
-            return base**exponent
-        taken, left = S.One, S.One
-        for factor in Mul.make_args(base):
-            inner, inner_exponent = factor.as_base_exp()
-            if self.facts.positive(inner):
-                taken *= build(Pow, inner, inner_exponent * exponent)
-            else:
-                left *= factor
-        return taken * left**exponent
 
     def term(self, coefficient: Expr | int, monomial: Monomial = ONE) -> Series:
         value = finite(sympify(coefficient, strict=True))
@@ -212,12 +105,6 @@ class Scale:
         coefficient = term.coefficient * exp(constant)
         rest = self.later(lambda: small.expm1().times(coefficient, monomial) + term.rest)
         return Term(coefficient, monomial, rest)
-
-
-def finite(value: Expr) -> Expr:
-    if value.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit) or value.is_infinite:
-        raise Undecided
-    return value
 
 
 class Limit(NamedTuple):
@@ -317,7 +204,7 @@ class Series:
             if len(right.monomial) < len(left.monomial):
                 left, right = right, left
             right = scale.rebased(right, left.monomial)
-            total = _distributed(left.coefficient) + _distributed(right.coefficient)
+            total = distributed(left.coefficient) + distributed(right.coefficient)
             return Term(total, left.monomial, left.rest + right.rest)
 
         return Series(scale, compute)
@@ -337,7 +224,11 @@ class Series:
         def compute() -> Term | None:
             if (left := self.first) is None or (right := other.first) is None:
                 return None
-            rest = right.rest.times(left.coefficient, left.monomial) + left.rest * other
+            if right.coefficient is S.Zero:
+                # Zero times an endless series would hide everything that follows.
+                rest = self * right.rest
+            else:
+                rest = right.rest.times(left.coefficient, left.monomial) + left.rest * other
             return Term(left.coefficient * right.coefficient, product(left.monomial, right.monomial), rest)
 
         return Series(self.scale, compute)

@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from sympy import And, Dummy, Expr, Integral, Symbol, true
+from sympy import And, Dummy, Expr, Integral, Lambda, Sum, Symbol, true
 from sympy.logic.boolalg import Boolean
 
-from symrisk.choquet.derivation import definite
 from symrisk.engine.catalogues import LAW_NAMES, MEASURE_NAMES
 from symrisk.engine.reading import read
+from symrisk.engine.verification.integrals import integral
 from symrisk.engine.verification.sides import Side
 from symrisk.engine.verification.words import Words, value_on
 from symrisk.errors import SymriskError, did_you_mean
@@ -20,7 +20,7 @@ from symrisk.laws.law import Law
 from symrisk.measures.distortion import require_distortion
 from symrisk.measures.measure import Measure
 from symrisk.results.formula import Formula
-from symrisk.special import pin, standard_form
+from symrisk.special import standard_form
 from symrisk.syntax.evaluation import evaluate
 from symrisk.syntax.expressions import as_expression
 from symrisk.syntax.functions import NUMERIC_FUNCTIONS, STRUCTURES, spelled_out
@@ -65,29 +65,32 @@ class Reader:
 
     def side_of(self, written: Expr) -> Side:
         written = standard_form(written)
-        for integral in sorted(written.atoms(Integral), key=str):
-            if integral.free_symbols <= written.free_symbols and written.has(integral):
-                written = written.xreplace({integral: self._integrated(integral)})
+        if written.has(Integral):
+            domains = (part.domain for part in self.parts.values())
+            written = self._integrated(written, And(self.domain, self.where, *domains))
+        return self._side(written)
+
+    def _side(self, written: Expr) -> Side:
         return Side(
             written, {slot: part for slot, part in self.parts.items() if slot in written.free_symbols}
         )
 
-    def _integrated(self, integral: Integral) -> Expr:
-        """A typed integral goes through the engine, which decides where it converges."""
-        if len(integral.limits) != 1 or len(integral.limits[0]) != 3:
-            return integral
-        variable, low, high = integral.limits[0]
-        inner = [self._formula(part) for part in (integral.function, low, high)]
-        outer = [*(part.domain for part in (*inner, *self.parts.values())), self.where]
-        outer.append(true if self.law is None else self.law.domain)
-        domain = And(*(c for part in outer for c in And.make_args(part) if variable not in c.free_symbols))
-        integrand, low, high = (pin(part.expr) for part in inner)
+    def _integrated(self, expr: Any, scope: Boolean) -> Any:
+        """Typed integrals go through the engine, inner ones first, and it decides where they converge."""
+        if not expr.has(Integral) or isinstance(expr, Sum | Lambda):
+            return expr
+        if not isinstance(expr, Integral):
+            return expr.func(*(self._integrated(argument, scope) for argument in expr.args))
+        *inner, (variable, *ends) = expr.limits
+        if len(ends) != 2:
+            raise SymriskError(f"the integral over {variable} has no ends; write (t, low, high)")
+        scope = And(*(part for part in And.make_args(scope) if not part.has(variable)))
+        low, high = (self._plain(self._integrated(end, scope)) for end in ends)
+        body = Integral(expr.function, *inner) if inner else expr.function
+        integrand = self._side(self._integrated(body, And(scope, low < variable, variable < high))).formula
         slot = Dummy("integral")
-        self.parts[slot] = definite(integrand, variable, low, high, domain)
+        self.parts[slot] = integral(integrand, variable, low, high, And(scope, self.where))
         return slot
-
-    def _formula(self, written: Expr) -> Formula:
-        return Side(written, {s: part for s, part in self.parts.items() if s in written.free_symbols}).formula
 
     def prepared(self, node: Node) -> Node:
         """The tree with a name in place of each measure and each word."""
@@ -220,7 +223,7 @@ class Reader:
         if isinstance(value, tuple):
             return tuple(map(self._plain, value))
         if isinstance(value, Expr) and not self.parts.keys().isdisjoint(value.free_symbols):
-            return self._finite(self._formula(value))
+            return self._finite(self.side_of(value).formula)
         return value
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy
-from sympy import Expr, Ge, Gt, Ne, Piecewise, S, Symbol, factor_terms, floor
+from sympy import Add, Expr, Ge, Gt, Mul, Ne, Piecewise, S, Symbol, factor_terms, floor
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
@@ -72,6 +72,7 @@ class Side:
         if not infinite:
             value = _branch(self._filled(finite), facts) if is_defined else MEANINGLESS
             is_lost = value is MEANINGLESS or (value.has(S.NaN) and not self.written.has(S.NaN))
+            is_lost |= any(part.is_infinite for node in value.atoms(Add, Mul) for part in node.args)
             return _at_edge(pin(self.expr), facts, domain) if is_lost else value
         if not is_defined:
             return MEANINGLESS
@@ -122,7 +123,7 @@ def _requirements(kind: type, arguments: list[Expr], facts: Facts) -> Iterator[B
         exponent = arguments[1]
         if not facts.integer(exponent):
             yield Ge(first, 0)
-        factors = [] if facts.nonnegative(exponent) else sympy.Mul.make_args(factor_terms(first))
+        factors = [] if facts.nonnegative(exponent) else Mul.make_args(factor_terms(first))
         for base, _ in (factor.as_base_exp() for factor in factors):
             if not isinstance(base, sympy.gamma | sympy.beta) and not facts.nonzero(base):
                 yield Ne(base, 0) | Ge(exponent, 0)

@@ -1,0 +1,80 @@
+"""Decisions about the coefficients and exponents of a series."""
+
+from sympy import Eq, Expr, Gt, Lt, Mul, Pow, S, exp, factor_terms, gamma
+
+from symrisk.calculus.facts import Facts
+from symrisk.calculus.identity import is_identically_zero
+from symrisk.special.numbers import build
+
+
+class Undecided(Exception):
+    """The expansion cannot be taken as far as the question needs."""
+
+
+def finite(value: Expr) -> Expr:
+    if value.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit) or value.is_infinite:
+        raise Undecided
+    return value
+
+
+class Constants:
+    """Expressions in the parameters alone, under some facts."""
+
+    def __init__(self, facts: Facts) -> None:
+        self.facts = facts
+        self._signs: dict[Expr, int] = {}
+
+    def sign(self, value: Expr) -> int:
+        """The sign of a constant. It raises `Fork` where that depends on the parameters."""
+        if value.is_Rational:
+            return (value.p > 0) - (value.p < 0)
+        if value not in self._signs:
+            self._signs[value] = self._decided_sign(finite(value))
+        return self._signs[value]
+
+    def _decided_sign(self, value: Expr) -> int:
+        if self.facts.positive(value):
+            return 1
+        if self.facts.negative(value):
+            return -1
+        if self._is_zero(value):
+            return 0
+        if self.facts.decide(Gt(value, 0)):
+            return 1
+        return -1 if self.facts.decide(Lt(value, 0)) else 0
+
+    def vanishes(self, value: Expr) -> bool:
+        """Whether a constant is zero, without splitting on its sign."""
+        if value.is_Rational:
+            return value is S.Zero
+        if finite(value).is_Add:
+            value = factor_terms(value)
+        if value.is_Mul:
+            return any(self._factor_vanishes(factor) for factor in value.args)
+        return self._factor_vanishes(value)
+
+    def _factor_vanishes(self, value: Expr) -> bool:
+        # The expression is defined, so what it divides by is not zero.
+        if isinstance(value, exp | gamma) or (value.is_Pow and value.exp.is_negative):
+            return False
+        if value.is_Pow and not self.vanishes(value.base):
+            return False
+        if self.facts.nonzero(value):
+            return False
+        return self._is_zero(value) or self.facts.decide(Eq(value, 0))
+
+    def _is_zero(self, value: Expr) -> bool:
+        return self.facts.zero(value) or (value.is_Add and is_identically_zero(value, self.facts))
+
+    def power(self, base: Expr, exponent: Expr) -> Expr:
+        """A constant to a power, factor by factor, so that equal coefficients are written alike."""
+        if exponent.is_Integer:
+            return base**exponent
+        taken, left = S.One, S.One
+        for factor in Mul.make_args(base):
+            inner, inner_exponent = factor.as_base_exp()
+            if self.facts.positive(inner):
+                taken *= build(Pow, inner, inner_exponent * exponent)
+            else:
+                left *= factor
+        return taken * left**exponent
