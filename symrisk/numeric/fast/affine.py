@@ -41,7 +41,7 @@ def coefficients(expr: Expr, x: Symbol) -> tuple[Expr, Expr] | None:
 
 
 class Line:
-    """Two operations an element. At the least doubt it returns None and leaves the call to the general code."""
+    """Two operations an element. At the least doubt it returns None, and the general code takes over."""
 
     def __init__(
         self, line: tuple[Expr, Expr], x: Symbol, others: Mapping[str, Symbol], guard: Boolean, located: bool

@@ -16,7 +16,7 @@ from symrisk.special.float64.routine import Floats
 T = TypeVar("T")
 
 BLOCK = 1 << 16
-SLOW_BLOCK = 2560
+SLOW_BLOCK = 5120
 """For integrals, sums and roots, where each element stands for many evaluations."""
 
 

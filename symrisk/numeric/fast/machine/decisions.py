@@ -23,10 +23,17 @@ COMPARISONS = {
 }
 
 
+class _Decimal(Number):
+    """An exact input, with the gap between it and its shortest decimal counted as an error."""
+
+    __slots__ = ()
+
+
 def as_decimals(frame: Frame, node: Node) -> Frame:
-    """The frame with the gap between each input and its shortest decimal counted as an error."""
     values = {symbol: frame.values[symbol] for symbol in node.symbols}
-    return Frame({symbol: Number(x.value, x.error + ROUNDING, x.shift) for symbol, x in values.items()})
+    return Frame(
+        {symbol: _Decimal(x.value, ROUNDING, x.shift) if x.is_exact else x for symbol, x in values.items()}
+    )
 
 
 def decided(frame: Frame, node: Node, close: Floats, guess: Floats, decide: Callable[[dict], Any]) -> Floats:
@@ -34,7 +41,7 @@ def decided(frame: Frame, node: Node, close: Floats, guess: Floats, decide: Call
     symbols = sorted(node.symbols, key=lambda symbol: symbol.sort_key())
     numbers = [frame.values[symbol] for symbol in symbols]
     # A variable of integration is not exact, and one point does not change an integral.
-    if not all(number.is_exact for number in numbers) or not np.any(close):
+    if not all(number.is_exact or isinstance(number, _Decimal) for number in numbers) or not np.any(close):
         return guess
     shape = frame.shape(node)
     close = np.broadcast_to(close, shape)

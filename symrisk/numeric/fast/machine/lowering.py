@@ -33,6 +33,7 @@ from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number
 from symrisk.numeric.fast.machine.quadrature import Quadrature
 from symrisk.numeric.fast.machine.ranges import Bound
 from symrisk.numeric.fast.machine.roots import IntegerSearch, RootSearch
+from symrisk.numeric.fast.machine.separable import Separable, separated
 from symrisk.numeric.fast.machine.sums import Summation
 from symrisk.numeric.fast.stable import stable_alternatives
 from symrisk.numeric.fast.stable.functions import Either
@@ -206,7 +207,13 @@ class Lowering:
         outer = [entry for entry in self.ranges if entry[0].variable != variable]
         inner = Lowering([(bound, low, high), *outer] if from_ends else outer, self.careful)
         width = oo if low.is_infinite or high.is_infinite else high - low
-        return bound, inner(body), self(low), self(high), self(width)
+        return bound, inner._separable(body, variable), self(low), self(high), self(width)
+
+    def _separable(self, body: Expr, variable: Symbol) -> Node:
+        weights, rest = separated(body, variable)
+        if not any(parameters_of(weight) for function, weight in weights.items() if function is not S.One):
+            return self(body)
+        return Separable(self(body), [*map(self, weights.values())], [*map(self, weights)], self(rest))
 
     def _function(self, expr: Basic) -> Node:
         name, arguments = type(expr).__name__, expr.args

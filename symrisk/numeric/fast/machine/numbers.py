@@ -67,7 +67,7 @@ class Number:
 
     def mapped(self, change: Callable[[Any], Any]) -> Number:
         """The same change, such as indexing, made to each part that is an array."""
-        return Number(*(change(p) if np.ndim(p) else p for p in (self.value, self.error, self.shift)))
+        return type(self)(*(change(p) if np.ndim(p) else p for p in (self.value, self.error, self.shift)))
 
     def where(self, mask: Floats) -> Number:
         """The elements under a mask of the full shape, in a row."""

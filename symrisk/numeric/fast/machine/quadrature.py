@@ -16,8 +16,9 @@ from symrisk.numeric.fast.machine.ranges import Bound, OverRange, Stretch
 from symrisk.special.float64.routine import ROUNDING, Floats
 
 _REACH = 14
-_STEPS = (1 / 7, 1 / 10, 1 / 14, 1 / 20, 1 / 32, 1 / 56)
-_PILOT_ROWS = 24
+_STEPS = (1 / 13, 1 / 19, 1 / 30, 1 / 52)
+_SCAN_STEP = 1 / 6
+_PILOT_ROWS = 16
 _VALUES_AT_ONCE = 1 << 15
 _NEGLIGIBLE = 1e-16
 _PANEL_ORDER = 32
@@ -43,20 +44,24 @@ class Quadrature(OverRange):
     def over(self, stretch: Stretch) -> Number:
         total, spread, unit = np.full(stretch.count, np.nan), np.zeros(stretch.count), np.zeros(stretch.count)
         pending = np.arange(stretch.count)
-        for step in _STEPS if self.smooth else ():
+        steps = list(_STEPS) if self.smooth else []
+        while steps and len(pending):
             pilot = stretch.rows(pending[:: -(-len(pending) // _PILOT_ROWS)])
-            t = self._nodes(pilot, step)
-            if t is None:
+            if (window := self._window(pilot)) is None:
                 break
-            if pilot.count < len(pending) and self._trapezoid(pilot, t, step)[0].mean() < 0.6:
-                continue
+            while steps:
+                step = steps.pop(0)
+                t = step * np.arange(np.floor(window[0] / step), np.ceil(window[1] / step) + 1)
+                outcome = self._trapezoid(pilot, t, step)
+                if outcome[0].mean() >= 0.8:
+                    break
             left = []
             for rows in _chunks(pending, len(t)):
-                settled, total[rows], spread[rows], unit[rows] = self._trapezoid(stretch.rows(rows), t, step)
+                if pilot.count < len(pending):
+                    outcome = self._trapezoid(stretch.rows(rows), t, step)
+                settled, total[rows], spread[rows], unit[rows] = outcome
                 left.append(rows[~settled])
             pending = np.concatenate(left)
-            if not len(pending):
-                break
         for rows in _chunks(pending, 4 * _PANEL_ORDER):
             total[rows], spread[rows], unit[rows] = self._panels(stretch.rows(rows))
         result = with_spread(total, spread)
@@ -91,15 +96,12 @@ class Quadrature(OverRange):
             unit = np.where(unknown.all(axis=1), np.nan, unit)
         return values, errors, unit
 
-    def _nodes(self, pilot: Stretch, step: float) -> Floats | None:
-        """Nodes that cover the stretch of t in which the pilot's integrands matter."""
-        t = np.arange(-_REACH, _REACH + 0.01, 1 / 6)
+    def _window(self, pilot: Stretch) -> tuple[float, float] | None:
+        """The stretch of t in which the pilot's integrands matter."""
+        t = np.arange(-_REACH, _REACH + 0.01, _SCAN_STEP)
         sizes = np.abs(self._sampled(pilot, t)[0])
         matters = np.flatnonzero((sizes > _NEGLIGIBLE * sizes.max(axis=1, keepdims=True)).any(axis=0))
-        if not len(matters):
-            return None
-        first, last = np.floor((t[matters[0]] - 1 / 6) / step), np.ceil((t[matters[-1]] + 1 / 6) / step)
-        return step * np.arange(first, last + 1)
+        return (t[matters[0]] - _SCAN_STEP, t[matters[-1]] + _SCAN_STEP) if len(matters) else None
 
     def _trapezoid(self, stretch: Stretch, t: Floats, step: float) -> tuple[Floats, Floats, Floats, Floats]:
         """Whether each row converged, its sum, the absolute error, and the logarithm of their unit."""
@@ -111,10 +113,12 @@ class Quadrature(OverRange):
         )
         total, doubled, cosine, sine = (values @ waves).T
         size = np.abs(total)
-        noise = errors.sum(axis=1)
+        noise = (errors @ waves)[:, 0]
         ends = np.abs(values[:, 0]) + np.abs(values[:, -1])
         settled = (np.abs(doubled) < 2e-11 * size + noise) & (np.hypot(cosine, sine) < 3e-7 * size + noise)
-        settled &= (ends < 1e-14 * size + 0.1 * noise) & (noise < 1e-7 * np.abs(values).max(axis=1))
+        settled &= (ends < 1e-14 * size + 0.1 * noise) & (
+            noise < 1e-7 * (size + np.abs(values[:, len(t) // 2]))
+        )
         return settled, step * total, step * (noise + 10 * ends + 0.05 * np.abs(doubled)), unit
 
     def _panels(self, stretch: Stretch) -> tuple[Floats, Floats, Floats]:
