@@ -22,7 +22,7 @@ from symrisk.special.variables import U
 
 
 class TailDistortion(Compound, Distortion):
-    """The distortion `g` applied to the losses beyond level alpha: g(u/(1 − alpha)) up to u = 1 − alpha, then 1."""
+    """`g` applied to the losses beyond level alpha: g(u/(1 − alpha)) for u < 1 − alpha, then 1."""
 
     inner: Distortion
     window: TVaR

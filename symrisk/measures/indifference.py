@@ -21,6 +21,7 @@ from symrisk.special.variables import X
 
 _PREMIUM = Symbol("Π")
 _ROUNDING = 4e-15
+_MOST_REFINED = 200
 _TEXT = "Solve for the premium at which the expected utility is that of the initial wealth."
 
 
@@ -70,12 +71,11 @@ def _solved(
 
 def _located(root: Root, target: Expr, offset: Expr) -> Expr:
     """Narrow a root over a sample in floating point, because each exact step sums the whole sample."""
-    from symrisk.choquet.runs.table import MOST_EXACT
     from symrisk.numeric.fast import vectorise
 
     centre, gap = float(vectorise(root, [])()), vectorise(root.body, [root.variable])
     size, noise = abs(centre + float(offset)), _ROUNDING * abs(float(target))
-    is_large = any(len(entry.function) > MOST_EXACT for entry in root.atoms(Entry))
+    is_large = any(len(entry.function) > _MOST_REFINED for entry in root.atoms(Entry))
     for width in (1e-12, 1e-9, 1e-6, 1e-3):
         low, high = centre - width * size, centre + width * size
         if gap(low) < -noise and gap(high) > noise:

@@ -28,7 +28,7 @@ class Compound(Parametrised):
     _unnamed: frozenset[Symbol]
 
     def _hold(self, unnamed: Iterable[Symbol] = (), **contents: Any) -> None:
-        """Keep each content as an attribute. `unnamed` are the symbols of this object's omitted parameters."""
+        """Keep each content as an attribute. `unnamed` are the symbols of its own omitted parameters."""
         vars(self).update(contents, _contents=contents, _unnamed=frozenset(unnamed))
         inherited = And(*(part.domain for part in self._leaves() if isinstance(part, Parametrised)))
         vars(self).update(_domain=inherited)

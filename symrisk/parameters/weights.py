@@ -41,7 +41,7 @@ def without_rounding(weights: Sequence[Expr]) -> tuple[Expr, ...]:
 
 
 def require_weights(name: str, weights: Sequence[Expr], allowed: Range) -> Boolean:
-    """The condition under which each weight is in the range and they add up to 1. Raises if it cannot hold."""
+    """Where each weight is in the range and they add up to 1. Raises if that is nowhere."""
     each = [allowed.require(f"{name}[{place}]", weight) for place, weight in enumerate(weights)]
     ranges = And(*each)
     return And(Facts().reduce(ranges) if ranges.free_symbols else ranges, require_unit_sum(name, weights))

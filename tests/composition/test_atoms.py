@@ -141,10 +141,10 @@ def test_symbolic_values_in_any_order():
         (sr.NegativeBinomial(r=4, mean=12), stats.nbinom(4, 0.25)),
         (sr.Geometric(beta=4), stats.geom(0.2, loc=-1)),
     ],
-    ids=repr,
+    ids=lambda law: repr(law) if isinstance(law, sr.Law) else "",
 )
 def test_counts_against_scipy(law, frozen):
-    var = frozen.ppf(0.99)
+    var = int(frozen.ppf(0.99))
     stop_loss = frozen.sf(np.arange(var, var + 4000)).sum()
     assert value("VaR(0.99)", law) == var == law.quantile(0.99)
     assert sr.derive("TVaR(0.99)", law).closed

@@ -12,7 +12,7 @@ from sympy import Rational
 
 
 class Column:
-    """numerators[k]/denominator. Numerators are integers, Fractions, or floats that mean their shortest decimal."""
+    """numerators[k]/denominator. Numerators are integers, Fractions, or floats read as decimals."""
 
     def __init__(self, name: str, numerators: NDArray[Any], denominator: int = 1) -> None:
         self.__name__ = name

@@ -69,7 +69,7 @@ class Counts(ABC):
         return written_out(term, first, last) if closed is None else closed
 
     def _moment_after(self, k: Expr, degree: int) -> Expr:
-        """Σ m^degree·p(m) over m > k. Summing the recursion against (m + 1)^j gives each from the lower ones."""
+        """Σ m^degree·p(m) over m > k. The recursion times (m + 1)^j gives each from the lower ones."""
         moments = [self.survival(k)]
         if moments[0] == 0:
             return S.Zero

@@ -173,7 +173,7 @@ class Lattice:
         end: tuple[Expr, Expr, bool],
         facts: Facts,
     ) -> Expr:
-        """Σ paid × the fall of `weight` over each atom. An end is (number, weight there, whether it is whole)."""
+        """Σ paid × the fall of `weight` over each atom. An end is (number, weight, is it whole)."""
         (i, opening, whole_i), (j, closing, whole_j) = start, end
         term = substitute(paid, {X: self.source.value(K)})
         if i == j:

@@ -18,7 +18,7 @@ _PROBE = 32
 def tabulate(values: NDArray[Any], weights: NDArray[Any] | None = None) -> Table:
     """The law of finite values under weights that are not negative and not all zero.
 
-    Each array holds floats, integers or Fractions. Equal values are merged, and weights are scaled to sum to 1.
+    Each array holds floats, integers or Fractions. Equal values are merged, and the weights normalised.
     """
     if weights is None:
         values = np.sort(values)
@@ -52,7 +52,7 @@ def whole_weights(weights: NDArray[Any]) -> NDArray[Any]:
 
 
 def _scaled_to_integers(weights: NDArray[np.float64]) -> NDArray[np.int64] | None:
-    """Weights that are short decimals, or whole multiples of the least of them, such as counts over a total."""
+    """Weights that are short decimals, or whole multiples of the least, as counts over a total are."""
     largest = weights.max()
     for scale in 10.0 ** np.arange(16):
         if largest > _EXACT_INTEGERS / scale:

@@ -57,7 +57,7 @@ def reweighed(pieces: Sequence[Piece], g: Expr, top: Expr, bottom: Expr, facts: 
 
 
 def rescaled(pieces: Sequence[Piece], top: Expr, bottom: Expr, facts: Facts) -> list[Piece]:
-    """The pieces with their probabilities in the same proportions, filling the range from `bottom` to `top`."""
+    """The pieces with their probabilities in the same proportions, spread from `bottom` to `top`."""
     if not pieces or (pieces[0].top, pieces[-1].bottom) == (top, bottom):
         return list(pieces)
     if len(pieces) == 1 and isinstance(pieces[0], Atom):

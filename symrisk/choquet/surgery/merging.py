@@ -51,7 +51,7 @@ def merged(first: Sequence[Piece], second: Sequence[Piece], facts: Facts) -> lis
             head, ours = cut(ours, start, facts)
         done += _raised(head, other.top, facts)
     raise SymriskError(
-        f"the atoms of one part of this mixture alternate with another part more than {MOST_ALTERNATIONS} times; "
+        f"the atoms of one part of this mixture alternate with another over {MOST_ALTERNATIONS} times; "
         "join a sample or counts to a continuous law with Spliced, or cap them with layer()"
     )
 
@@ -80,7 +80,7 @@ def _joins(mine: Piece, other: Piece, facts: Facts) -> bool:
 def _joined(
     ours: list[Piece], theirs: list[Piece], facts: Facts
 ) -> tuple[list[Piece], list[Piece], list[Piece]]:
-    """Two leading pieces that start together, as one piece until either ends; and what is left of each law."""
+    """Two leading pieces that start together, as one until either ends; and the rest of each law."""
     if not precedes(highest(ours[0], facts), highest(theirs[0], facts), facts):
         ours, theirs = theirs, ours
     mine, other, end = ours[0], theirs[0], highest(ours[0], facts)

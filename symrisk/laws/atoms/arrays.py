@@ -18,7 +18,7 @@ _EXACT_IN_FLOAT = 2**53
 
 
 def numbers_of(name: str, items: Any) -> NDArray[Any] | None:
-    """A new one-dimensional array of finite floats, integers or Fractions; None if an item is not rational."""
+    """A new flat array of finite floats, integers or Fractions; None if an item is not rational."""
     if np.ma.is_masked(items):
         raise SymriskError(f"{name} has masked entries; drop them first, as with {name}.compressed()")
     is_array = hasattr(items, "dtype") or hasattr(items, "columns")

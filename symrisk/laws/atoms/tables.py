@@ -32,7 +32,7 @@ _MOST_PRINTED = 40
 
 
 class Discrete(Compound, Law):
-    """Each of `values` with its probability. Both may be symbols, and `where` may put symbolic values in order."""
+    """Each of `values` with its probability. Both may be symbols, which `where` may put in order."""
 
     _table: Table | None
     _amounts: tuple[Expr, ...]

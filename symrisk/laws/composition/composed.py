@@ -29,7 +29,7 @@ class Composed(Compound, Law):
         raise NotImplementedError
 
     def _where(self, condition: Callable[[Facts], Boolean], complaint: str, given: Boolean) -> Boolean:
-        """The parameter values that meet a condition which may fork. Raises the complaint if there are none."""
+        """Where a condition, which may fork, is met. Raises the complaint if that is nowhere."""
         facts = Facts(And(self.domain, given))
         try:
             found = cases(condition, facts)

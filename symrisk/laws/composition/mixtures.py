@@ -109,7 +109,8 @@ class Spliced(Composed):
         return "Spliced(body, tail, *, threshold, weight)"
 
     def __repr__(self) -> str:
-        return f"Spliced({self.body!r}, {self.tail!r}, threshold={spell(self.threshold)}, weight={spell(self.weight)})"
+        join = f"threshold={spell(self.threshold)}, weight={spell(self.weight)}"
+        return f"Spliced({self.body!r}, {self.tail!r}, {join})"
 
 
 def _distinguished(laws: Sequence[Law], values: Sequence[Expr]) -> tuple[Law, ...]:

@@ -33,7 +33,7 @@ _RISES = Wording("the transform", "is not monotone: it rises", _REMEDY)
 
 
 class Transformed(Composed):
-    """h(X), for a function that never falls, or never rises, over the support. It may have kinks and jumps."""
+    """h(X), for a function that is monotone over the support. It may have kinks and jumps."""
 
     law: Law
     function: Expr
@@ -113,7 +113,8 @@ class Transformed(Composed):
         return coalesced(built)
 
     def __repr__(self) -> str:
-        return f"{operand(self.law)}.transform({spell_function(self.function, self.where, 'x', self.law.symbols)})"
+        arguments = spell_function(self.function, self.where, "x", self.law.symbols)
+        return f"{operand(self.law)}.transform({arguments})"
 
 
 def _through(pieces: Sequence[Piece], h: Expr, facts: Facts) -> list[Piece]:

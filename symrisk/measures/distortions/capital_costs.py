@@ -43,7 +43,7 @@ class CappedLogLinear(Distortion):
 
 
 class LinearYield(Distortion):
-    """g(u) = (r0 + (1 + r)·u)/(1 + r0 + r·u) for u > 0: capital earns r0 + r·u in a layer hit with probability u."""
+    """g(u) = (r0 + (1 + r)·u)/(1 + r0 + r·u) for u > 0: a yield that is linear in u."""
 
     r0 = Parameter(nonnegative, keyword_only=True)
     r = Parameter(real, keyword_only=True)
@@ -56,7 +56,7 @@ class LinearYield(Distortion):
 
 
 class LeverageEquivalent(Distortion):
-    """g(u) = min(1, d + (1 − d)·u + (δ − d)·√(u(1 − u))) for u > 0, with d = r0/(1 + r0) and δ = r/(1 + r)."""
+    """g(u) = min(1, d + (1 − d)·u + (δ − d)·√(u(1 − u))) for u > 0; d = r0/(1 + r0), δ = r/(1 + r)."""
 
     r0 = Parameter(nonnegative, keyword_only=True)
     r = Parameter(nonnegative, keyword_only=True)

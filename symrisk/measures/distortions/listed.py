@@ -1,5 +1,6 @@
 """Distortions given by lists: of TVaR levels, or of observed prices."""
 
+from itertools import pairwise
 from typing import Any
 
 from sympy import Add, And, Expr, Piecewise, S, true
@@ -69,7 +70,7 @@ class ConcaveEnvelope(Compound, Distortion):
     def g(self, u: Expr) -> Expr:
         corners = _upper_hull(list(zip(self.probabilities, self.prices, strict=True)))
         lines = []
-        for (left, low), (right, high) in zip(corners, corners[1:], strict=False):
+        for (left, low), (right, high) in pairwise(corners):
             slope = (high - low) / (right - left)
             lines.append((pin(low - slope * left) + pin(slope) * u, u < pin(right) if right < 1 else True))
         return Piecewise((0, u <= 0), *lines)

@@ -66,7 +66,10 @@ class RVaR(Distortion):
 
 
 class GlueVaR(Distortion):
-    """w1·TVaR(beta) + w2·TVaR(alpha) + (1 − w1 − w2)·VaR(alpha), or by heights h1 = g(1 − beta), h2 = g(1 − alpha)."""
+    """w1·TVaR(beta) + w2·TVaR(alpha) + (1 − w1 − w2)·VaR(alpha).
+
+    By heights, h1 = g(1 − beta) and h2 = g(1 − alpha).
+    """
 
     alpha = Parameter(level)
     beta = Parameter(level)

@@ -148,7 +148,7 @@ class Tsallis(Distortion):
 
 
 class PowerDistortion(Distortion):
-    """g(u) = the share of ∫ x^(−alpha) dx over (x0, x1) that lies in the first fraction u of that interval."""
+    """g(u) = the share of ∫ x^(−alpha) dx over (x0, x1) that lies in its first fraction u."""
 
     alpha = Parameter(real, keyword_only=True)
     x0 = Parameter(positive, keyword_only=True)
