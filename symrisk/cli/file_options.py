@@ -62,7 +62,7 @@ class Reader:
 
 
 def names_a_file(text: str) -> bool:
-    """Whether an argument that may be a law is meant as a path. A missing file then gets the right message."""
+    """Whether an argument that may be a law is meant as a path, even to a file that is missing."""
     from symrisk.engine.catalogues import LAW_NAMES
 
     if text.isidentifier() and LAW_NAMES.knows(text):

@@ -4,7 +4,7 @@ import math
 
 
 def shown(value: float, digits: int = 5) -> str:
-    """`digits` significant digits, with whole amounts written out and grouped rather than as powers of ten."""
+    """`digits` significant digits. Large amounts are written out and grouped, not as powers of ten."""
     if not math.isfinite(value):
         return "undefined" if math.isnan(value) else "infinite" if value > 0 else "-infinite"
     if value == 0 or not 1e-5 <= abs(value) < 1e15:

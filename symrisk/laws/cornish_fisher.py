@@ -17,7 +17,7 @@ from symrisk.laws.families.normal import Normal
 from symrisk.laws.law import Law
 from symrisk.parameters import Parameter, positive, real
 from symrisk.special import Phi, Phiinv
-from symrisk.special.numbers import release, substitute
+from symrisk.special.numbers import pin, release, substitute
 from symrisk.special.variables import U, X
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class CornishFisher(Law):
         return self.mu + self.sigma * (z + self.skewness * (z**2 - 1) / 6)
 
     def cubic(self) -> Law:
-        """The variant whose TVaR has z³ in place of z. It is wrong, and serves to reproduce published tables."""
+        """The variant whose TVaR has z³ in place of z. It is wrong, but published tables use it."""
         return CubicCornishFisher(self.mu, self.sigma, self.skewness)
 
     def statement(self) -> tuple[str, Expr]:
@@ -103,9 +103,9 @@ class CornishFisher(Law):
         if condition is false:
             side = "above" if self.skewness > 0 else "below"
             raise SymriskError(
-                f"with skewness {float(self.skewness):g}, the Cornish–Fisher quantile rises only at levels {side} "
-                f"{float(Phi(-3 / self.skewness)):.4g}, and {measure!r} reaches {float(level):.4g}; "
-                "fit a law instead"
+                f"with skewness {float(self.skewness):g}, the Cornish–Fisher quantile rises only at "
+                f"levels {side} {float(Phi(-3 / self.skewness)):.4g}, and {measure!r} reaches "
+                f"{float(level):.4g}; fit a law instead"
             )
         return condition
 
@@ -116,8 +116,8 @@ class CornishFisher(Law):
         weight = 1 - weight if self.skewness > 0 else weight
         if weight > _TOLERATED and measure.expression != U:
             warnings.warn(
-                f"{measure!r} puts {weight:.0%} of its weight on levels where the Cornish–Fisher quantile falls, "
-                "so the value is only formal; fit a law instead",
+                f"{measure!r} puts {weight:.0%} of its weight on levels where the Cornish–Fisher "
+                "quantile falls, so the value is only formal; fit a law instead",
                 SymriskWarning,
                 stacklevel=5,
             )
@@ -129,12 +129,16 @@ class CubicCornishFisher(CornishFisher):
     No law has both this TVaR and the Cornish–Fisher VaR, so only distortion measures of it are defined.
     """
 
+    def __repr__(self) -> str:
+        return super().__repr__().removeprefix("Cubic") + ".cubic()"
+
     def pieces(self, facts: Facts) -> list[Piece]:
         raise SymriskError(
             "the cubic variant gives VaR, TVaR and their mixtures, but is not a law; use CornishFisher"
         )
 
     def _averaged(self, g: Expr, domain: Boolean, splits: Any) -> Formula:
+        from symrisk.calculus.tidy import tidy
         from symrisk.choquet.derivation import distorted
 
         law = self.pinned
@@ -153,4 +157,6 @@ class CubicCornishFisher(CornishFisher):
         )
         if at_jumps == 0:
             return formula
-        return formula.replace(expr=formula.expr - release(at_jumps), definition=None, checked=False)
+        return formula.replace(
+            expr=release(tidy(pin(formula.expr) - at_jumps, Facts(domain))), definition=None, checked=False
+        )

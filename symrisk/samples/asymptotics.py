@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 from symrisk.calculus.cases import cases, piecewise
 from symrisk.calculus.differentiate import differentiate
 from symrisk.calculus.facts import Facts
+from symrisk.calculus.tails import integrable
 from symrisk.calculus.tidy import tidy
 from symrisk.choquet.definition import same
 from symrisk.choquet.derivation import definite
@@ -69,15 +70,17 @@ def _variance(distortion: Distortion, law: Law, facts: Facts) -> tuple[Expr, Boo
         width = arc.high - arc.low
         if before is not None:
             reached += _step(before, (arc, quantile), parts.jumps, facts, distortion, law)
+        if arc.g.has(U) and quantile.has(U):
+            finite_if = _square_integrable(arc, quantile, facts)
+            if finite_if is None:
+                condition = None
+            elif not facts.decide(finite_if):
+                return oo, S.false
         rising = _influence(arc, quantile, facts)
         start = reached if before is None else reached - value_at(rising, U, arc.high, -1, facts)
         mean = square = S.Zero
         if rising != 0:
             squared = definite(rising**2, U, arc.low, arc.high, facts.condition)
-            if squared.finite_if is None:
-                condition = None
-            elif not facts.decide(squared.finite_if):
-                return oo, S.false
             mean, square = (
                 _value(definite(rising, U, arc.low, arc.high, facts.condition), facts),
                 _value(squared, facts),
@@ -135,6 +138,14 @@ def _step(
         if same(left, right, facts):
             return left * (above - below)
     raise _not_normal(distortion, law, "has a jump or a kink at a level where the quantile is not smooth")
+
+
+def _square_integrable(arc: Arc, quantile: Expr, facts: Facts) -> Boolean | None:
+    """By Hardy's inequality, the influence has a finite square just where its slope times the tail has."""
+    rate = differentiate(arc.g, U) * differentiate(quantile, U)
+    ends = [(point, side) for point, side in ((arc.low, 1), (arc.high, -1)) if point in (0, 1)]
+    conditions = [integrable((rate * (U - point)) ** 2, U, point, side, facts) for point, side in ends]
+    return None if None in conditions else And(*conditions)
 
 
 def _influence(arc: Arc, quantile: Expr, facts: Facts) -> Expr:

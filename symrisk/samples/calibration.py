@@ -10,6 +10,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sympy import Rational
 
 from symrisk.engine.derive import derive
@@ -99,7 +100,8 @@ class Calibration:
                 "lower alpha_min" if self.target < low else "raise beta_max" if self.target > high else None
             )
             return (
-                f"No GlueVaR on the grid equals {self.target:.6g}: their values run from {low:.6g} to {high:.6g}. "
+                f"No GlueVaR on the grid equals {self.target:.6g}: "
+                f"their values run from {low:.6g} to {high:.6g}. "
                 + (
                     f"To come nearer, {advice}."
                     if advice
@@ -107,7 +109,8 @@ class Calibration:
                 )
             )
         return (
-            f"{len(self.segments)} of {self.pairs} pairs of levels have a GlueVaR equal to {self.target:.6g}.\n"
+            f"{len(self.segments)} of {self.pairs} pairs of levels have a GlueVaR "
+            f"equal to {self.target:.6g}.\n"
             f"Lowest {self.rank_by}, {self.segments[0].scores[0]:.6g}: {self.lowest!r}\n"
             f"Highest {self.rank_by}, {top.scores[1]:.6g}: {self.highest!r}"
         )
@@ -162,7 +165,13 @@ def calibrate_gluevar(
 
 
 class _Grid:
-    """The pairs of levels, each held as a whole number of steps below `beta_max`."""
+    """The pairs of levels, exactly."""
+
+    levels: list[Fraction]
+    """The distinct levels, falling."""
+    alphas: NDArray[np.intp]
+    betas: NDArray[np.intp]
+    """For each pair, its places in `levels`."""
 
     def __init__(self, alpha_min: Any, beta_max: Any, d: int) -> None:
         for name, value in (("alpha_min", alpha_min), ("beta_max", beta_max)):

@@ -67,7 +67,8 @@ def heaviness(name: str, gamma: float | None, index: float, side: str) -> list[s
     advice = ' Try method="heavy-tail" (--heavy-tail), or a fitted tail.' * (side == "largest losses")
     if regime == "infinite":
         return [
-            f"{found}. From {index:.3g} up, {name} is infinite, though any sample gives a finite number.{advice}"
+            f"{found}. From {index:.3g} up, {name} is infinite, though any sample gives a finite "
+            f"number.{advice}"
         ]
     return [
         f"{found}. From {index - 0.5:.3g} up, the empirical {name} has infinite variance: it is usually too "
@@ -79,13 +80,14 @@ def _scarcity(measure: Distortion, profile: Profile, sample: Ordered) -> list[st
     """Refuse a measure that lies wholly beyond the largest loss, and note levels that few losses pass."""
     if 0 < profile.deepest * sample.n < 1 and sample.rank(profile.deepest) == 0:
         raise SymriskError(
-            f"{sample.n} losses are too few for {measure!r}: its level lies beyond the largest of them, and it "
-            f'takes at least {math.ceil(1 / profile.deepest)}; lower the level, fit a law, or use method="heavy-tail"'
+            f"{sample.n} losses are too few for {measure!r}: its level lies beyond the largest of them, "
+            f"and it takes at least {math.ceil(1 / profile.deepest)}; lower the level, fit a law (--fit), "
+            'or use method="heavy-tail" (--heavy-tail)'
         )
     rarest = profile.breaks[1]
     if rarest == 1 or sample.rank(rarest) >= _FEW_BEYOND or rarest * sample.n >= _FEW_BEYOND:
         return []
     return [
-        f"Only {float(rarest * sample.n):.3g} of the {sample.n} losses lie beyond the level {float(1 - rarest):g} "
-        f"of {measure!r}, which is too few for a reliable estimate or interval."
+        f"Only {float(rarest * sample.n):.3g} of the {sample.n} losses lie beyond the level "
+        f"{float(1 - rarest):g} of {measure!r}, which is too few for a reliable estimate or interval."
     ]

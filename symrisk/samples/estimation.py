@@ -29,7 +29,7 @@ def estimate(
 ) -> list[Estimate]: ...
 @overload
 def estimate(measure: Measure | type[Measure] | str, sample: Any, *args: Any, **options: Any) -> Estimate: ...
-def estimate(  # type: ignore[misc]
+def estimate(
     measure: Any,
     sample: Any,
     method: str = "empirical",
@@ -75,7 +75,7 @@ def estimator(
     weights_are: str | None = None,
     expected: Sequence[Measure] = (),
 ) -> Callable[[Measure], Estimate]:
-    """Check and sort the sample once. If the measures are `expected`, only the part that they read is sorted."""
+    """Check and sort the sample once. With `expected` measures, only the part they read is sorted."""
     if method not in METHODS:
         raise SymriskError(f'method = {method!r} is not known; use "empirical" or "heavy-tail", or fit a law')
     heavy = method == "heavy-tail"

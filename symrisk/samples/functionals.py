@@ -65,7 +65,8 @@ def empirical_functional(
             notes.append(f"{found}, for which {measure!r} does not exist, though any sample gives a number.")
         elif not _finite_on_pareto(measure, 2 * gamma):
             notes.append(
-                f"{found}, for which the empirical {measure!r} has infinite variance: its interval is too narrow."
+                f"{found}, for which the empirical {measure!r} has infinite variance: "
+                "its interval is too narrow."
             )
     interval = (float(value - reach), float(value + reach))
     return Estimate(measure, value, stderr, interval, confidence, sample.n, "empirical", tuple(notes))
@@ -127,7 +128,7 @@ def _above(law: Law, retention: float | None) -> Law:
 
 
 def _delta_variance(measure: MomentMeasure, losses: Floats, sample: Ordered) -> float:
-    """Not finite if the payoffs overflow, or if the losses lie too far from 0 for their powers to be summed."""
+    """Not finite if the payoffs overflow, or if the losses lie so far from 0 that their powers cancel."""
     if abs(losses.mean()) > 300 * losses.std():
         return math.nan
     means = [Dummy() for _ in measure.payoffs]

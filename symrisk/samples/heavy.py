@@ -29,7 +29,7 @@ GAMMA, SHARE = Symbol("gamma"), Symbol("p")
 
 
 def tail_factor(distortion: Any) -> Formula:
-    """H = ∫ (p/s)^gamma dg(s) over 0 ≤ s < p: what a Pareto tail of probability p adds, per unit of threshold."""
+    """H = ∫ (p/s)^gamma dg(s) over 0 ≤ s < p: what a Pareto tail of probability p above 1 adds."""
     return _tail_factor(as_distortion(distortion))
 
 

@@ -42,7 +42,7 @@ class TailIndex:
 
 
 def hill(sample: Any, k: int | None = None, confidence: float = 0.95) -> TailIndex:
-    """Hill's tail index from the `k` largest losses. Without `k`, the one of least estimated squared error."""
+    """Hill's tail index from the `k` largest losses. By default `k` minimises the estimated error."""
     return tail_index(Ordered(as_losses(sample)).losses, k, as_confidence(confidence))
 
 
@@ -119,7 +119,7 @@ def excess_shape(largest: Floats) -> float | None:
 
 
 def _scaled_spacings(losses: Floats, count: int) -> Floats:
-    return np.arange(1, count + 1) * np.log(losses[:count] / losses[1 : count + 1])
+    return np.arange(1.0, count + 1) * np.log(losses[:count] / losses[1 : count + 1])
 
 
 def _interval(gamma: Any, k: Any, confidence: float) -> tuple[Any, Any]:

@@ -60,7 +60,7 @@ def choquet_weights(values: Any, capacity: Any) -> Any:
 
 
 def orness(distortion: Any, sample: Any, weights: Any = None) -> float:
-    """The mean rank of the sample's distinct values under the distortion: 0 for the least, 1 for the largest."""
+    """The distorted mean rank of the sample's distinct values: 0 for the least, 1 for the largest."""
     return _spread(distortion, sample, weights)[3]
 
 
@@ -164,8 +164,8 @@ def _require_monotone(
     rise = size - before
     if not getattr(rise, "free_symbols", False) and rise < 0 and -rise > _ROUNDING * abs(before):
         raise SymriskError(
-            f"the capacity is {before} on {_shown(smaller)} but {size} on {_shown(event)}, which contains it; "
-            "a capacity must be monotone"
+            f"the capacity is {before} on {_shown(smaller)} but {size} on {_shown(event)}, "
+            "which contains it; a capacity must be monotone"
         )
 
 

@@ -18,7 +18,7 @@ from symrisk.samples.sample import Floats
 
 
 class Ordered:
-    """Equally likely losses. Index 0 is the largest, and `tails(i, ...)` is the probability of those before i."""
+    """Equally likely losses. Index 0 is the largest, and the tail at i is the probability before i."""
 
     def __init__(self, values: Floats, depth: int | None = None) -> None:
         """Only the `depth` largest losses are sorted and kept."""
@@ -93,7 +93,7 @@ class Weighted(Ordered):
     """Losses with weights, each of which means its shortest decimal: 0.7 + 0.1 reaches 0.8."""
 
     def __init__(self, values: Floats, weights: Floats, counts: bool) -> None:
-        """`counts` says that a weight is a number of observations, not the inverse of a chance of selection."""
+        """`counts` says that a weight is a number of observations, and not a sampling weight."""
         present = np.flatnonzero(weights)
         order = present[np.argsort(-values[present])]
         self.losses, self._weights = values[order], weights[order]

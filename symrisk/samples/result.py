@@ -30,7 +30,7 @@ class Estimate:
     notes: tuple[str, ...] = ()
     """The caveats, each of which was also issued as a `SymriskWarning`."""
     regime: str | None = None
-    """By the estimated tail index: "empirical" (finite variance), "heavy" (finite value only) or "infinite"."""
+    """By the tail index: "empirical" (finite variance), "heavy" (finite value only) or "infinite"."""
     tail: TailIndex | None = None
     """The index behind a heavy-tail estimate."""
     sensitivity: tuple[tuple[int, float], ...] = ()

@@ -14,7 +14,7 @@ from sympy.printing.numpy import NumPyPrinter
 
 from symrisk.numeric.fast import vectorise
 from symrisk.special.numbers import Pinned
-from symrisk.special.variables import X
+from symrisk.special.variables import U, X
 
 _log1p = Function("log1p")
 _FUNCTIONS = {
@@ -71,7 +71,9 @@ def _is_benign(expr: Expr) -> bool:
 def _may_cancel(terms: Add) -> bool:
     """As 1 − exp(−x) does near 0. A difference of plain amounts, such as x − mu, is exact."""
     signs = {term.could_extract_minus_sign() for term in terms.args}
-    curved = (node.has(X) and (node.is_Function or not node.exp.is_Integer) for node in terms.atoms(exp, Pow))
+    curved = (
+        node.has(X, U) and (node.is_Function or not node.exp.is_Integer) for node in terms.atoms(exp, Pow)
+    )
     return len(signs) > 1 and any(curved)
 
 

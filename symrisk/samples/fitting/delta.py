@@ -132,7 +132,7 @@ def fitted_estimate(
 def _probes(
     surface: _Surface, values: Floats, covariance: Floats, z: float, share: Rational, offset: float
 ) -> list[tuple[int, float]]:
-    """The measure with each parameter that decides finiteness at an end of its interval, and the others in step."""
+    """The measure at both ends of the interval of each parameter that decides finiteness."""
     condition = surface.formula.finite_if
     deciding = set() if condition is None else condition.free_symbols
     probes = []

@@ -13,8 +13,9 @@ from sympy import Rational
 from symrisk.laws import Empirical, Spliced
 from symrisk.laws.law import Law
 from symrisk.samples.fitting.delta import fitted_estimate
-from symrisk.samples.fitting.likelihood import Likelihood, model_of
+from symrisk.samples.fitting.likelihood import Likelihood
 from symrisk.samples.fitting.maximising import Solution
+from symrisk.samples.fitting.model import model_of
 from symrisk.samples.fitting.observations import Observations
 from symrisk.samples.profile import numeric_measure
 from symrisk.samples.result import Estimate, announce
@@ -141,7 +142,7 @@ class Fit:
         return self._levels(np.asarray(x, float), np.min(self._data.truncation))
 
     def estimate(self, measure: Any, confidence: float = 0.95) -> Estimate:
-        """The measure of `law` by its derived formula, with the delta method's standard error and interval."""
+        """The measure of `law` by its derived formula, with an error and interval by the delta method."""
         result = fitted_estimate(
             numeric_measure(measure),
             self.family,

@@ -11,7 +11,7 @@ from symrisk.calculus.differentiate import differentiate
 from symrisk.calculus.facts import Facts
 from symrisk.special import phi, tpdf
 from symrisk.special.numbers import parameters_of, substitute
-from symrisk.special.variables import X
+from symrisk.special.variables import U, X
 
 _STEP = Rational(1, 4096)
 
@@ -47,29 +47,36 @@ def _times(factor: Expr, terms: Expr) -> Expr:
     return Add(*(Mul(factor, term) for term in Add.make_args(terms)))
 
 
-def with_derivatives(value: Expr, symbols: Sequence[Symbol], facts: Facts) -> list[Expr]:
-    """The value, its gradient, and the upper triangle of its second derivatives, row by row."""
-    smooth = value.replace(
-        lambda e: isinstance(e, log) and isinstance(e.args[0], Abs), lambda e: log(e.args[0].args[0])
-    )
-    gradient = [_derivative(smooth, value, symbol, facts) for symbol in symbols]
-    second = [
-        _derivative(gradient[i], gradient[i], symbol, facts)
-        for i in range(len(symbols))
-        for symbol in symbols[i:]
-    ]
+def with_derivatives(
+    value: Expr, symbols: Sequence[Symbol], facts: Facts, quantile: Expr | None
+) -> list[Expr]:
+    """The value, its gradient, and the upper triangle of its second derivatives, row by row.
+
+    With `quantile`, the value is in U, which moves with the parameters so that the quantile stays put.
+    """
+
+    def total(expr: Expr, symbol: Symbol) -> Expr:
+        slope = _derivative(expr, symbol, facts)
+        if quantile is None:
+            return slope
+        return slope - _derivative(expr, U, facts) * _derivative(quantile, symbol, facts) / differentiate(
+            quantile, U
+        )
+
+    gradient = [total(value, symbol) for symbol in symbols]
+    second = [total(slope, symbol) for row, slope in enumerate(gradient) for symbol in symbols[row:]]
     return [value, *gradient, *second]
 
 
-def _derivative(smooth: Expr, value: Expr, symbol: Symbol, facts: Facts) -> Expr:
+def _derivative(expr: Expr, symbol: Symbol, facts: Facts) -> Expr:
     """A central difference stands in where the derivative has no closed form, as in a gamma tail's shape."""
-    slope = differentiate(smooth, symbol)
+    signed = {node: log(node.args[0].args[0]) for node in expr.atoms(log) if isinstance(node.args[0], Abs)}
+    slope = differentiate(expr.xreplace(signed), symbol).xreplace({new: old for old, new in signed.items()})
     if not slope.has(sympy.Integral, sympy.Sum, sympy.Derivative, sympy.hyper, sympy.meijerg):
         return slope
     step = _STEP * (symbol if facts.positive(symbol) else 1)
-    return (substitute(value, {symbol: symbol + step}) - substitute(value, {symbol: symbol - step})) / (
-        2 * step
-    )
+    above, below = (substitute(expr, {symbol: symbol + move}) for move in (step, -step))
+    return (above - below) / (2 * step)
 
 
 def summed_by_statistics(value: Expr) -> tuple[Expr, dict[Expr, tuple[Symbol, Symbol]]] | None:

@@ -53,14 +53,14 @@ def maximise(likelihood: Likelihood, fixed: Mapping[int, float]) -> Solution:
             if position not in fixed
         )
         raise SymriskError(
-            f"the fit of {law!r} did not converge: the likelihood is flat or still rising at {reached}. The data "
-            "do not fix these parameters; choose a simpler family, or give one of them a value"
+            f"the fit of {law!r} did not converge: the likelihood is flat or still rising at "
+            f"{reached}. The data do not fix these parameters; choose a simpler family, or fix one of them"
         )
     return solution
 
 
 def _at_edges(likelihood: Likelihood, fixed: Mapping[int, float]) -> Solution | None:
-    """The maximum with the support drawn tight around the losses, if widening it would lower the likelihood."""
+    """The maximum with the support tight around the losses, if widening it lowers the likelihood."""
     edges, outward = {}, {}
     for side, extreme, direction in zip((0, -1), likelihood.points.extremes, (-1, 1), strict=True):
         if (edge := likelihood.model.edges[side]) and edge[0] not in fixed:

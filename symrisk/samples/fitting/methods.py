@@ -10,8 +10,9 @@ from symrisk.engine.text import as_law
 from symrisk.errors import SymriskError
 from symrisk.laws.law import Law
 from symrisk.samples.fitting.fitted import Fit
-from symrisk.samples.fitting.likelihood import Likelihood, model_of
+from symrisk.samples.fitting.likelihood import Likelihood
 from symrisk.samples.fitting.maximising import maximise
+from symrisk.samples.fitting.model import model_of
 from symrisk.samples.fitting.moments import match_moments
 from symrisk.samples.fitting.observations import Observations, observe
 from symrisk.samples.result import announce

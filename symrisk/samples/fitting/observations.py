@@ -62,7 +62,7 @@ class Observations:
         known = np.isfinite(starts)
         amounts = self.losses[~self.censored] if counts.size else self.losses
         return Points(
-            amounts, None, np.append(reached, starts[known]), np.append(counts, -entries[known]) * 1.0
+            amounts, None, np.append(reached, starts[known]), np.append(counts, -entries[known]).astype(float)
         )
 
 
@@ -90,8 +90,8 @@ def observe(sample: Any, threshold: Any, truncation: Any, limit: Any) -> tuple[O
         losses, body = losses[losses > threshold], losses[losses <= threshold]
         if not losses.size:
             raise SymriskError(
-                f"threshold = {threshold:g} is not below the largest loss, {largest:g}, so no loss exceeds it; "
-                "lower it, and check its unit"
+                f"threshold = {threshold:g} is not below the largest loss, {largest:g}, "
+                "so no loss exceeds it; lower it, and check its unit"
             )
         starts = max(starts, threshold)
     return Observations(losses, starts, caps, body, threshold), notes

@@ -57,8 +57,8 @@ def read_column(table: Table, column: int, decimal: str | None, notes: list[str]
             notes.append(f'Took the point in {shown(at)} as a decimal point; if not, give decimal=",".')
             return numbers.values(".")
     raise SymriskError(
-        f"the {mark!r} in {shown(at)} may mark decimals or thousands; give decimal={mark!r} (--decimal {mark}) "
-        f"for decimals, or decimal={_OTHER[mark]!r} for thousands"
+        f"the {mark!r} in {shown(at)} may mark decimals or thousands; give decimal={mark!r} "
+        f"(--decimal {mark}) for decimals, or decimal={_OTHER[mark]!r} for thousands"
     )
 
 

@@ -31,7 +31,7 @@ class Cells:
     def __getitem__(self, selection: slice | Indices) -> Cells:
         return Cells(self.data, self.starts[selection], self.ends[selection])
 
-    def text(self, index: int) -> str:
+    def text(self, index: int | np.integer) -> str:
         return unquoted(self.data[self.starts[index] : self.ends[index]])
 
     def matrix(self) -> NDArray[np.uint8]:

@@ -19,8 +19,9 @@ from symrisk.errors import SymriskError
 from symrisk.samples.reading.grid import WIDEST_CELL, Cells, Indices, distinct_rows, unquoted
 
 CURRENCY = (
-    r"(?:[A-Z]{0,2}[$¢£¤¥₠-⃀฿]|USD|EUR|GBP|CHF|JPY|CNY|RMB|CAD|AUD|NZD|DKK|NOK|SEK|ISK|PLN|CZK|HUF|RON|RUB|TRY"
-    r"|INR|BRL|MXN|ARS|CLP|COP|PEN|ZAR|SGD|HKD|KRW|ILS|AED|SAR|[Kk]r\.?|S?Fr\.|Rs\.?|zł|Kč|Ft|円|元)"
+    r"(?:[A-Z]{0,2}[$¢£¤¥₠-⃀฿]|USD|EUR|GBP|CHF|JPY|CNY|RMB|CAD|AUD|NZD|DKK|NOK|SEK|ISK|PLN|CZK|HUF|RON"
+    r"|RUB|TRY|INR|BRL|MXN|ARS|CLP|COP|PEN|ZAR|SGD|HKD|KRW|ILS|AED|SAR"
+    r"|[Kk]r\.?|S?Fr\.|Rs\.?|zł|Kč|Ft|円|元)"
 )
 _NUMBER = re.compile(
     rf"(?P<open>\()? *(?P<sign>[-+])? *(?P<before>{CURRENCY})? *(?P<late_open>\()? *(?P<late_sign>[-+])?"

@@ -169,7 +169,7 @@ def _heading(top: dict[int, list[str]], wanted: set[str]) -> tuple[int | None, i
 
 
 def _patterns(row: list[str]) -> set[tuple[int, str]]:
-    """What a row has in common with other rows of data, such as a code "C-9" or a date, and a heading has not."""
+    """What rows of data have in common and a heading lacks, such as a code "C-9" or a date."""
     return {(column, re.sub(r"\d+", "9", cell)) for column, cell in enumerate(row) if cell}
 
 
