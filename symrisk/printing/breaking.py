@@ -15,6 +15,7 @@ _TEXT_TOKEN = re.compile(r" (?:and|or|[−+=·]) |[,;] |.")
 _COSTS = {"and": 1, "or": 0, "+": 0, "-": 0, "−": 0, "=": 3, ",": 2, ";": 2, "·": 4, r"\cdot": 4, r"\,": 4}
 _COST_OF_A_LINE = 6
 _COST_OF_A_BRACKET = 5
+_COST_OF_A_CALL = 11
 _COST_OF_OVERFLOW = 1000
 
 LATEX_INDENT = 2.0
@@ -61,15 +62,19 @@ def broken_latex(latex: str, width: float) -> list[str]:
 
 
 def _gaps(tokens: list[str]) -> list[_Gap]:
-    gaps, braces, brackets = [], 0, 0
+    gaps, braces = [], 0
+    brackets: list[int] = []
     for index, token in enumerate(tokens):
         braces += {"{": 1, "}": -1, r"\begin": 1, r"\end": -1}.get(token, 0)
-        brackets += token in ("(", "[") or token.startswith(r"\left")
-        brackets -= token in (")", "]") or token.startswith(r"\right")
+        if token in ("(", "[") or token.startswith(r"\left"):
+            is_call = index > 0 and not tokens[index - 1].endswith((" ", "(", "[", "-", "−", "/"))
+            brackets.append(_COST_OF_A_CALL if is_call else _COST_OF_A_BRACKET)
+        elif brackets and (token in (")", "]") or token.startswith(r"\right")):
+            brackets.pop()
         sign = token.strip().removeprefix(r"\text{ ").removesuffix(" }")
         if not braces and token.endswith(" ") and sign in _COSTS:
             # A line ends with its comma, but starts with its sign.
-            gaps.append(_Gap(index + (sign in ",;"), _COSTS[sign] + _COST_OF_A_BRACKET * brackets))
+            gaps.append(_Gap(index + (sign in ",;"), _COSTS[sign] + sum(brackets)))
     return gaps
 
 

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from sympy import Add, Basic, Expr, Function, Integral, Lambda, Piecewise, Sum, Symbol
+from sympy import Add, Basic, Dummy, Expr, Function, Integral, Lambda, Piecewise, Sum, Symbol
+from sympy.core.function import AppliedUndef
 
 from symrisk.printing.printer import names_of, number_of
 from symrisk.printing.text import PrettyPrinter
@@ -25,6 +26,10 @@ class Parts:
         self.named: dict[Basic, Expr] = {}
         binders = (node for expr in expressions for node in expr.atoms(Integral, Sum, Lambda))
         self._bound = {variable for binder in binders for variable in binder.variables}
+        # The u of g(u) varies as a bound variable does.
+        calls = (call for expr in expressions for call in expr.atoms(AppliedUndef))
+        self._bound |= {argument for call in calls for argument in call.args if argument.is_Symbol}
+        self._bound |= {symbol for symbol in self.names if isinstance(symbol, Dummy)}
         self._name_quantiles()
         self._name_repeats()
 

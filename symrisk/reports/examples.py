@@ -32,7 +32,7 @@ _CUSTOMARY = {
 
 
 class Check(NamedTuple):
-    """A formula's value at a point, beside quadrature of its definition. `reference` is None if there is none."""
+    """A formula's value at a point, and that of its definition by quadrature, if it could be found."""
 
     value: mpmath.mpf
     reference: mpmath.mpf | None

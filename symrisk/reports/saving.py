@@ -10,8 +10,8 @@ from pathlib import Path
 from symrisk.errors import SymriskError
 from symrisk.printing.files import replacing, writable, write_text
 from symrisk.reports.blocks import Document
+from symrisk.reports.figures.files import figure_bytes
 from symrisk.reports.formats import html, latex, markdown, pdf, text
-from symrisk.reports.formats.pictures import picture_bytes
 
 SUFFIXES = (".html", ".pdf", ".tex", ".md", ".xlsx", ".txt")
 
@@ -85,7 +85,7 @@ class Report:
 
     def _figures_beside(self, path: Path, kind: str) -> list[str]:
         """Each file is named by its content, so it never replaces a figure of another report."""
-        images = [picture_bytes(picture, kind) for picture in self._document.pictures]
+        images = [figure_bytes(picture.figure, kind) for picture in self._document.pictures]
         names = [f"figures/{hashlib.sha256(image).hexdigest()[:12]}.{kind}" for image in images]
         for name, image in zip(names, images, strict=True):
             (path.parent / "figures").mkdir(exist_ok=True)

@@ -9,7 +9,7 @@ from symrisk.printing.mathml import mathml
 from symrisk.printing.notation import Notation
 from symrisk.printing.statement import Statement
 from symrisk.reports.blocks import Document, Picture
-from symrisk.reports.formats.pictures import picture_bytes
+from symrisk.reports.figures.files import figure_bytes
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -53,4 +53,4 @@ def _mathml(statement: Statement, notation: Notation) -> str:
 
 
 def _data_uri(picture: Picture) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(picture_bytes(picture, "svg")).decode()
+    return "data:image/svg+xml;base64," + base64.b64encode(figure_bytes(picture.figure, "svg")).decode()

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from symrisk.errors import SymriskError
 from symrisk.reports.blocks import Document
+from symrisk.reports.figures.files import figure_bytes
 from symrisk.reports.formats.latex import latex_file
-from symrisk.reports.formats.pictures import picture_bytes
 
 INSTALL = "install TeX Live (on Debian, texlive-latex-recommended), MacTeX or MiKTeX"
 
@@ -28,7 +28,7 @@ def pdf_bytes(document: Document) -> bytes:
         folder = Path(name)
         pictures = [f"figure-{number}.pdf" for number in range(1, len(document.pictures) + 1)]
         for picture, path in zip(document.pictures, pictures, strict=True):
-            (folder / path).write_bytes(picture_bytes(picture, "pdf"))
+            (folder / path).write_bytes(figure_bytes(picture.figure, "pdf"))
         run_pdflatex(latex_file(document, pictures), folder)
         return (folder / "report.pdf").read_bytes()
 

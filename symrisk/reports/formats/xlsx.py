@@ -29,7 +29,7 @@ from symrisk.reports.blocks import (
     Steps,
 )
 from symrisk.reports.examples import example_point
-from symrisk.reports.formats.pictures import picture_bytes
+from symrisk.reports.figures.files import figure_bytes
 from symrisk.reports.formats.text import cell_lines
 from symrisk.results.display import steps_text
 
@@ -105,7 +105,7 @@ class _Page:
                 self.line([column[index] if index < len(column) else "" for column in columns], font)
 
     def picture(self, picture: Picture) -> None:
-        image = Image(io.BytesIO(picture_bytes(picture, "png")))
+        image = Image(io.BytesIO(figure_bytes(picture.figure, "png")))
         image.width, image.height = _PICTURE_WIDTH, round(image.height * _PICTURE_WIDTH / image.width)
         self.sheet.add_image(image, f"A{self.row + 1}")
         self.row += image.height // _ROW_HEIGHT + 1

@@ -1,0 +1,1 @@
+"""Audit sheets: what a reviewer needs in order to check a formula."""

@@ -1,0 +1,86 @@
+"""The parts of a report that come from a file of losses."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from symrisk.parameters.headings import label
+from symrisk.printing.text import pretty
+from symrisk.reports.audit.definitions import properties
+from symrisk.reports.audit.illustrations import fit_illustrations
+from symrisk.reports.audit.listing import Item
+from symrisk.reports.audit.sheet import sheet
+from symrisk.reports.blocks import Block, Cell, Code, Grid, Heading, Number, Paragraph
+from symrisk.samples import Estimate, estimate, fit
+from symrisk.samples.sample import Floats
+from symrisk.syntax.expressions import as_expression
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return f"SHA-256 of {path.name}:\n{hashlib.file_digest(file, 'sha256').hexdigest()}"
+
+
+def summary(path: Path, reading: Mapping[str, Any], losses: Floats, notes: Iterable[str]) -> list[Block]:
+    options = "".join(f", {name} = {value}" for name, value in reading.items())
+    figures: list[Cell] = [
+        Number(float(x), 8) for x in (len(losses), losses.min(), losses.mean(), losses.max())
+    ]
+    return [
+        Heading("Data"),
+        Paragraph(f"Read from {path.name}{options}."),
+        Grid(("Losses", "Smallest", "Mean", "Largest"), [figures], (1, 1, 1, 1)),
+        *_caveats(notes),
+        Code(digest(path)),
+    ]
+
+
+def estimated_sheet(item: Item, losses: Floats) -> list[Block]:
+    """The empirical estimate and, if a family is fitted, the fit with the audit sheet of its law."""
+    empirical = estimate(item.measure, losses)
+    measure = empirical.measure
+    if item.family is None:
+        return [
+            *_estimates({"Empirical": empirical}),
+            Heading("Coherence and attitudes", 2),
+            *properties(measure),
+        ]
+    fitted = fit(item.family, losses, **item.fitting)
+    errors = fitted.stderr
+    rows: list[list[Cell]] = [
+        [name, Number(value, 8), Number(errors[name], 4) if name in errors else "fixed"]
+        for name, value in fitted.parameters.items()
+    ]
+    how = "maximum likelihood" if fitted.method == "mle" else "moments"
+    scope = "".join(
+        f", with {key} {pretty(as_expression(item.fitting[key]))}" for key in item.fitting if key != "method"
+    )
+    return [
+        Heading("Fit", 2),
+        Paragraph(
+            f"{label(fitted.family)} was fitted by {how} to {len(fitted.losses):,} of the losses{scope}."
+        ),
+        Grid(("Parameter", "Estimate", "Standard error"), rows, (1, 1, 1)),
+        Paragraph(
+            f"Log-likelihood {fitted.loglikelihood:.2f}, AIC {fitted.aic:.2f}, Kolmogorov–Smirnov distance {fitted.ks:.4f}."
+        ),
+        *_caveats(fitted.notes),
+        *fit_illustrations(fitted),
+        *_estimates({"Fitted law": fitted.estimate(measure), "Empirical": empirical}),
+        *sheet(measure, fitted.law, {}, level=2),
+    ]
+
+
+def _estimates(estimates: Mapping[str, Estimate]) -> list[Block]:
+    rows: list[list[Cell]] = [
+        [name, Number(found.value, 6), Number(found.stderr, 4), *(Number(end, 5) for end in found.interval)]
+        for name, found in estimates.items()
+    ]
+    header = ("Method", "Estimate", "Standard error", "95% from", "95% to")
+    notes = dict.fromkeys(note for found in estimates.values() for note in found.notes)
+    return [Heading("Estimate", 2), Grid(header, rows, (1, 1, 1, 1, 1)), *_caveats(notes)]
+
+
+def _caveats(notes: Iterable[str]) -> list[Block]:
+    return [Paragraph(f"Caution: {note.rstrip('.')}.") for note in notes]

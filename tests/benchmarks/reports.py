@@ -1,0 +1,54 @@
+"""Start-up, an audit sheet and the atlas, each as a whole command beside its peer."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+SYMRISK = (sys.executable, "-m", "symrisk")
+ROUNDS = 5
+MEASURES = ("VaR", "TVaR", "RVaR", "GlueVaR", "PH", "Gini")
+LAWS = ("Lomax", "Weibull", "Gamma", "Lognormal", "GPD", "BurrXII", "Normal", "LogLogistic")
+
+
+def seconds(*command):
+    start = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def fastest(*commands, rounds=ROUNDS):
+    """The least time of each command. They take turns, so that a busy machine slows all alike."""
+    times = [[seconds(*command) for command in commands] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def atlas_seconds(jobs):
+    names = [*(f"--measure={name}" for name in MEASURES), *(f"--law={name}" for name in LAWS)]
+    with tempfile.TemporaryDirectory() as folder:
+        return seconds(*SYMRISK, "atlas", *names, f"--jobs={jobs}", f"--output={folder}")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        sympy, helped, derived, sheet = fastest(
+            (sys.executable, "-c", "import sympy"),
+            (*SYMRISK, "--help"),
+            (*SYMRISK, "derive", "TVaR", "Lomax"),
+            (*SYMRISK, "report", "TVaR", "Lomax", "--output", Path(folder, "audit.html")),
+        )
+    one, two = atlas_seconds(1), atlas_seconds(2)
+    cells = len(MEASURES) * len(LAWS)
+    print("| Command | Seconds | Peer | Seconds | Ratio | Target |\n|---|---:|---|---:|---:|---|")
+    for name, own, peer, theirs, target in [
+        ("`symrisk --help`", helped, "`import sympy`", sympy, ""),
+        ("`symrisk derive TVaR Lomax`", derived, "`import sympy`", sympy, "at most 3"),
+        ("`symrisk report TVaR Lomax`, HTML", sheet, "`symrisk derive`", derived, "at most 10"),
+        (f"`symrisk atlas`, {cells} cells, one process", one, "two processes", two, "at least 1.6"),
+    ]:
+        print(f"| {name} | {own:.2f} | {peer} | {theirs:.2f} | {own / theirs:.2f} | {target} |")
+
+
+if __name__ == "__main__":
+    main()

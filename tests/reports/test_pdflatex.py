@@ -1,0 +1,75 @@
+"""What symrisk prints, compiled by the real pdflatex: no error, and no line past the margin."""
+
+import re
+import subprocess
+
+import pytest
+from sympy import Symbol
+
+import symrisk as sr
+from symrisk.reports.formats.pdf import run_pdflatex
+from symrisk.results.display import fragment
+from tests.reference import load
+
+pytestmark = pytest.mark.slow
+
+CATALOGUE = load("catalogue")
+AWKWARD = "=1+1 _ % & \\input{x} <b> #1 ~^ $y$ é 损"
+
+
+@pytest.fixture(autouse=True)
+def needs_tex(program):
+    program("pdflatex")
+
+
+def faults(source, folder):
+    return re.findall(
+        r"^(?:Overfull \\[hv]box|Missing character).*", run_pdflatex(source, folder), re.MULTILINE
+    )
+
+
+def article(body, packages="amsmath"):
+    return (
+        f"\\documentclass{{article}}\\usepackage{{{packages}}}\\begin{{document}}\n{body}\n\\end{{document}}"
+    )
+
+
+def test_a_line_past_the_margin_is_noticed(tmp_path):
+    assert faults(article(r"\[" + "x + " * 40 + r"x\]"), tmp_path)
+
+
+@pytest.mark.parametrize("law", CATALOGUE["laws"])
+def test_every_reference_cell_fits_the_page_with_its_steps(law, tmp_path):
+    cells = (fragment(sr.derive(measure, law), steps=True) for measure in CATALOGUE["measures"])
+    assert faults(article("\\raggedright\n" + "\n\n".join(cells)), tmp_path) == []
+
+
+def test_awkward_symbols_and_compositions_fit(tmp_path):
+    formulas = [
+        sr.derive(sr.TVaR(Symbol("a_b%&<c>")), sr.Normal(Symbol("\\x"), Symbol("=σ"))),
+        sr.derive("TVaR", "Lomax.layer(attachment=deductible, limit=width)"),
+        sr.derive("TVaR", "Mixture([Exponential, Gamma], [w, 1 - w])"),
+        sr.derive("TVaR", "Poisson"),
+    ]
+    assert faults(article("\n\n".join(map(fragment, formulas))), tmp_path) == []
+
+
+def test_a_table_fits_as_a_fragment(tmp_path):
+    assert faults(article(sr.table().latex(fragment=True), "amsmath,booktabs"), tmp_path) == []
+
+
+def test_an_audit_sheet_compiles_with_its_figures_and_its_title(tmp_path, program):
+    report = sr.report("GlueVaR", "GPD", title=AWKWARD)
+    report.save(tmp_path / "audit 100%.tex")
+    assert faults((tmp_path / "audit 100%.tex").read_text(encoding="utf-8"), tmp_path) == []
+    report.save(tmp_path / "audit.pdf")
+    text = subprocess.run(
+        [program("pdftotext"), tmp_path / "audit.pdf", "-"], capture_output=True, check=True
+    )
+    assert all(words in text.stdout.decode() for words in ("=1+1", "% &", "input{x}", "#1", "$y$", "U+635F"))
+
+
+def test_a_notation_cannot_run_a_program(tmp_path):
+    notation = {"scale": rf"\immediate\write18{{touch {tmp_path}/made}}s"}
+    sr.table("Mean", "Exponential", notation=notation).save(tmp_path / "table.pdf")
+    assert [path.name for path in tmp_path.iterdir()] == ["table.pdf"]
