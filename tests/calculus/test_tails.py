@@ -182,6 +182,15 @@ def test_roots_and_integrals_are_expanded():
     assert limit(Integral(sympy.exp(-(v**2)), (v, x, oo)) * x * sympy.exp(x**2), x, oo, -1, facts) == S.Half
 
 
+def test_the_total_mass_of_a_density_is_never_assumed():
+    density = sympy.sqrt(2) / (sympy.pi * (1 + v**4))
+    r = Symbol("r")
+    survival, cdf = Integral(density, (v, x, oo)), Integral(density, (v, -oo, x))
+    assert integrable(survival**r / x**2, x, -oo, 1, Facts(r > 0)) is S.true
+    assert integrable((1 - survival) ** r, x, -oo, 1, Facts(r > 0)) is None
+    assert_same_region(integrable(cdf**r, x, -oo, 1, Facts(r > 0)), 3 * r > 1, Facts(r > 0))
+
+
 def test_pinned_numbers_decide_the_boundary_exactly():
     tenth = Rational(1, 10)
     assert (

@@ -1,6 +1,6 @@
 """Decisions about the coefficients and exponents of a series."""
 
-from sympy import Eq, Expr, Gt, Lt, Mul, Pow, S, exp, factor_terms, gamma
+from sympy import Eq, Expr, Gt, Integral, Lt, Mul, Pow, S, exp, factor_terms, gamma
 
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.identity import is_identically_zero
@@ -64,7 +64,12 @@ class Constants:
         return self._is_zero(value) or self.facts.decide(Eq(value, 0))
 
     def _is_zero(self, value: Expr) -> bool:
-        return self.facts.zero(value) or (value.is_Add and is_identically_zero(value, self.facts))
+        if self.facts.zero(value) or (value.is_Add and is_identically_zero(value, self.facts)):
+            return True
+        # A whole integral, such as the total mass of a density, makes no condition that anyone can read.
+        if value.has(Integral):
+            raise Undecided
+        return False
 
     def power(self, base: Expr, exponent: Expr) -> Expr:
         """A constant to a power, factor by factor, so that equal coefficients are written alike."""

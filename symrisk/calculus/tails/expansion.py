@@ -237,5 +237,5 @@ class Expansion:
         end = self(moving).limit().value
         if not converges(slope) or end == fixed:
             return varying
-        whole = sympy.Integral(integral.function, (dummy, fixed, end))
-        return self.scale.starting(orientation * whole, ONE, lambda: varying)
+        whole = sympy.Integral(integral.function, (dummy, *(fixed, end)[::orientation]))
+        return self.scale.starting(whole, ONE, lambda: varying)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import combinations
 
-from sympy import And, Expr, Integral, Not, Or, S, Symbol, default_sort_key, false, true
+from sympy import And, Expr, Not, Or, S, Symbol, default_sort_key, false, true
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
@@ -27,11 +27,7 @@ def integrable(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> Bo
     The condition is exact, boundary included, and relative to `facts`. None means undecided.
     """
     found = _answers(lambda series, near: converges(series * near.speed), f, var, point, side, facts)
-    if found is None:
-        return None
-    condition = _condition(found, facts)
-    # A whole integral, such as the total mass of a density, is not a condition that anyone can read.
-    return None if condition.atoms(Integral) - f.atoms(Integral) else condition
+    return None if found is None else _condition(found, facts)
 
 
 @lru_cache(maxsize=4096)
