@@ -163,12 +163,17 @@ def _setting(record: Record, instance: Mapping[str, str]) -> Setting:
     ):
         if text is not None:
             _in_field(name, read, _in_field(name, written_out, text, let))
-    tolerance = record.tolerance and _in_field("tolerance", parse_expression, record.tolerance)
-    if record.tolerance is not None and not (getattr(tolerance, "is_Rational", False) and 0 < tolerance < 1):
-        raise FieldError("tolerance", "it is a relative error; give a number between 0 and 1, such as 1e-6")
+    tolerance = None if record.tolerance is None else _in_field("tolerance", _tolerance, record.tolerance)
     hints = record.expect != "refuted"
     inexact = _ON_INSTANCES if record.general or record.instances else ""
     return Setting(law, where, let, record.rounded, tolerance, VOCABULARY, hints=hints, inexact=inexact)
+
+
+def _tolerance(text: str) -> Any:
+    value = parse_expression(text)
+    if not (value.is_Rational and 0 < value < 1):
+        raise SymriskError("it is a relative error; give a number between 0 and 1, such as 1e-6")
+    return value
 
 
 def _in_field(name: str, function: Callable[..., Any], *arguments: Any) -> Any:

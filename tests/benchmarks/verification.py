@@ -26,9 +26,7 @@ def timed(work, *arguments):
 def main():
     records = {record.id: record for record in read_records([LEDGER])}
     sr.verify("Mean() == 2", law="Rayleigh")  # imports are not part of either cost
-    print(
-        "| GlueVaR of | `derive` | Proof | Ratio | Refutation, with repair | Ratio |\n|---|---|---|---|---|---|"
-    )
+    print("| GlueVaR of | `derive` | Proof | Ratio | Refutation, with repair | Ratio |\n" + "|---" * 6 + "|")
     for record in map(records.get, CLOSED_FORMS):
         measure, _, claim = split_claim(written_out(record.statement[0], record.let))
         law = written_out(record.law, record.let)
@@ -36,8 +34,8 @@ def main():
         true, proved = timed(sr.verify, formula, claim, record.where)
         false, refuted = timed(sr.verify, formula, claim.replace(" + ", " - ", 1), record.where)
         assert (true.status, false.status) == ("proved", "refuted")
-        times = f"{derived:.2f} s | {proved:.2f} s | {proved / derived:.1f} | {refuted:.2f} s | {refuted / derived:.1f}"
-        print(f"| {law.strip('(').partition('(')[0]} | {times} |")
+        times = " | ".join(f"{seconds:.2f} s | {seconds / derived:.1f}" for seconds in (proved, refuted))
+        print(f"| {law.strip('(').partition('(')[0]} | {derived:.2f} s | {times} |")
 
     start = time.perf_counter()
     subprocess.run([sys.executable, "-m", "symrisk", "verify", LEDGER], check=True, capture_output=True)

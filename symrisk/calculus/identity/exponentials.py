@@ -92,7 +92,7 @@ class Exponentials:
     def _combination(self, target: Fraction) -> list[Any] | None:
         """Rational weights with which the known arguments add up to the target, if there are any."""
         fractions = [*(argument for argument, _ in self._pairs), target]
-        below = reduce(or_, (fraction.below for fraction in fractions), Counter())
+        below: Counter[PolyElement] = reduce(or_, (fraction.below for fraction in fractions), Counter())
         rows: dict[tuple[int, ...], dict[int, Any]] = {}
         for column, fraction in enumerate(fractions):
             for monomial, coefficient in fraction.over(below).items():

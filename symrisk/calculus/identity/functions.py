@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def gamma(form: NormalForm, z: Fraction) -> Fraction:
-    known = [((form.number(1),), form.number(1))]
+    known: list[tuple[tuple[Fraction, ...], Fraction]] = [((form.number(1),), form.number(1))]
     if shift(z, HALF) is not None:
         known.append(((form.number(HALF),), form.power(form(pi), form.number(HALF))))
     known += form.met(sympy.gamma)

@@ -59,9 +59,17 @@ class Constants:
             return False
         if value.is_Pow and not self.vanishes(value.base):
             return False
-        if self.facts.nonzero(value):
+        if self.facts.nonzero(value) or self._is_mass(value):
             return False
         return self._is_zero(value) or self.facts.decide(Eq(value, 0))
+
+    def _is_mass(self, value: Expr) -> bool:
+        """Whether it is the integral of a positive function over a range of some width."""
+        if not isinstance(value, Integral) or len(value.limits) != 1 or len(value.limits[0]) != 3:
+            return False
+        variable, low, high = value.limits[0]
+        is_wide = self.facts.holds(Lt(low, high)) or high is S.Infinity or low is S.NegativeInfinity
+        return is_wide and self.facts.between(variable, low, high).positive(value.function)
 
     def _is_zero(self, value: Expr) -> bool:
         if self.facts.zero(value) or (value.is_Add and is_identically_zero(value, self.facts)):

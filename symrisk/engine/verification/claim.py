@@ -153,7 +153,7 @@ class Setting:
         if tolerance is not None:
             slack += tolerance * Abs(right.expr)
         if reader.has_floats:
-            inexact = f"It holds in floating point, with a relative tolerance of {float(tolerance):g}."
+            inexact = f"It holds in floating point, with a relative tolerance of {float(tolerance or 0):g}."
         where = And(reader.where, true if reader.law is None else reader.law.domain)
         return Comparison(left, relation, right, where, slack, inexact)
 

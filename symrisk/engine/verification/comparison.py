@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import mpmath
@@ -78,27 +78,27 @@ class Comparison:
             split = cases(self.trial, facts, MAX_CASES)
         except TooManyCases:
             return self._sampled(facts)
-        found = [replace(case, value=self._examined(case)) for case in split]
+        found = [self._examined(case) for case in split]
         failures = [case for case in found if case.value.outcome is Outcome.FAILS]
         return self._with_failures(found, failures) if failures else self._without_failures(found)
 
-    def _examined(self, case: Case[Trial]) -> Finding:
+    def _examined(self, case: Case[Trial]) -> Case[Finding]:
         def follows() -> bool:
             is_finite = all(
                 part.finite_if is None or case.facts.holds(pin(part.finite_if)) for part in self.parts
             )
             return is_finite and self.holds_if_finite()
 
-        return examine(case.value, case.facts, self.symbols, follows, dear=not self.inexact)
+        finding = examine(case.value, case.facts, self.symbols, follows, dear=not self.inexact)
+        return Case(case.condition, case.facts, finding, case.start)
 
     def _sampled(self, facts: Facts) -> Verdict:
         """With too many cases to list, single points can still refute."""
         for point in facts.points(12, self.symbols):
             here = facts.given(*(Eq(symbol, pin(value)) for symbol, value in point.items()))
-            for case in cases(self.trial, here):
-                finding = self._examined(case)
-                if finding.outcome is Outcome.FAILS:
-                    return _failure("refuted", None, replace(case, value=finding), "")
+            for case in map(self._examined, cases(self.trial, here)):
+                if case.value.outcome is Outcome.FAILS:
+                    return _failure("refuted", None, case, "")
         reason = f"It has over {MAX_CASES} cases, and no point tried refutes it; narrow it with where."
         return Verdict("undecided", explanation=reason)
 

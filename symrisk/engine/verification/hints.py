@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from symrisk.engine.verification.comparison import Comparison
 from symrisk.engine.verification.sides import Side
@@ -73,9 +74,13 @@ def repair_hints(
     points = generic_points(finite, comparison.symbols, 1, seed=1)
     confirmations = 0
     for place, tree in zip(("right", "left"), reversed(trees), strict=True):
-        for variant, change in islice(_variants(tree), _MAX_VARIANTS) if tree and points else ():
+        # Each variant of a typed integral would cost a derivation.
+        if tree is None or not points or _integrates(tree):
+            continue
+        for variant, change in islice(_variants(tree), _MAX_VARIANTS):
             try:
-                changed = replace(comparison, holds_if_finite=lambda: False, **{place: side(variant)})
+                sides: dict[str, Any] = {place: side(variant)}
+                changed = replace(comparison, holds_if_finite=lambda: False, **sides)
             except SymriskError:
                 continue
             trial = Trial(changed.left.expr, changed.right.expr, "==", changed.slack)
@@ -89,6 +94,10 @@ def repair_hints(
             if (confirmations := confirmations + 1) == _MAX_CONFIRMATIONS:
                 return []
     return []
+
+
+def _integrates(node: Node) -> bool:
+    return (node.kind, node.name) == ("call", "Integral") or any(map(_integrates, node.parts))
 
 
 def _variants(tree: Node) -> Iterator[tuple[Node, str]]:

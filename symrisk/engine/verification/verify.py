@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
+from typing import TypeAlias
 
 from sympy import Basic, Expr, Float, Integer, Rational, Symbol
 
@@ -14,7 +15,7 @@ from symrisk.results.verdict import Verdict
 from symrisk.special import parameters_of, standard_form, substitute
 from symrisk.syntax.expressions import as_expression
 
-Operand = str | Expr | Formula
+Operand: TypeAlias = str | Expr | Formula
 
 
 def verify(
