@@ -19,7 +19,7 @@ from symrisk.numeric.fast.affine import Line, coefficients
 from symrisk.numeric.fast.blocks import available_threads
 from symrisk.numeric.fast.guards import Guard
 from symrisk.numeric.fast.machine.lowering import Lowering
-from symrisk.numeric.fast.repair import PROMPT, Repair
+from symrisk.numeric.fast.repair import STRICT, Repair
 from symrisk.numeric.fast.run import Program, Run
 from symrisk.numeric.fast.scalars import scalar_function
 from symrisk.special import parameters_of, release
@@ -160,7 +160,7 @@ def _compiled(
     """Cached, because a worker in a cluster unpickles the same evaluator for every chunk."""
     repair = Repair(expr, domain, finite_if, definition)
     program = Program(repair, Guard(domain), Guard(finite_if), Lowering()(otherwise))
-    return program, scalar_function(expr, dict(named), (domain, finite_if), PROMPT)
+    return program, scalar_function(expr, dict(named), (domain, finite_if), STRICT)
 
 
 def _documentation(description: str, expr: Expr, domain: Boolean, finite_if: Boolean, otherwise: Expr) -> str:

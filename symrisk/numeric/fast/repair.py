@@ -24,8 +24,8 @@ Values = Mapping[Symbol, Floats]
 TOLERANCE = 1e-11
 """The relative error that an evaluator promises."""
 
-PROMPT = 2e-12
-"""The bound under which the formula as written is accepted without trying its stable form."""
+STRICT = 1e-12
+"""The bound that the formula as written must meet in a small call, where more digits cost nothing."""
 
 # Where the value crosses zero, its error counts against this share of the location parameter.
 LOCATION_SHARE = 0.05
@@ -104,7 +104,7 @@ class Repair:
             self._with_precise_constants,
             self._precisely,
         ):
-            tolerance = PROMPT if attempt == self._stably else TOLERANCE
+            tolerance = STRICT if attempt == self._stably else TOLERANCE
             mask = np.broadcast_to(self.lacking(result, values, tolerance), (count,))
             if not mask.any():
                 break

@@ -15,7 +15,7 @@ from symrisk.numeric.fast.blocks import BLOCK, SLOW_BLOCK, Block, blocks, in_thr
 from symrisk.numeric.fast.guards import Guard
 from symrisk.numeric.fast.machine.nodes import Frame, Node
 from symrisk.numeric.fast.machine.numbers import Number, add, unshifted
-from symrisk.numeric.fast.repair import BESIDE_LOCATION, PROMPT, TOLERANCE, Repair
+from symrisk.numeric.fast.repair import BESIDE_LOCATION, STRICT, TOLERANCE, Repair
 from symrisk.special.float64.routine import Floats, least
 
 _REPAIRED_AT_ONCE = 1 << 14
@@ -156,7 +156,7 @@ class Run:
             out[...] = floats
         else:
             np.add(floats, values[location], out=out)
-        tolerance = PROMPT if location is None else BESIDE_LOCATION
+        tolerance = BESIDE_LOCATION if location is not None else STRICT if self.out.size < 100 else TOLERANCE
         mask = np.logical_not(number.error < tolerance)
         if plain is None or math.isnan(least(out)):
             mask = mask | ~np.isfinite(out)

@@ -16,6 +16,8 @@ from symrisk.numeric.fast.machine.ranges import Bound, OverRange, Stretch
 from symrisk.special.float64.routine import ROUNDING, Floats
 
 _REACH = 14
+_PACE, _GAUSSIAN_PACE = 3.0, 5.0
+_SHORT_ORDER = 20
 _STEPS = (1 / 13, 1 / 19, 1 / 30, 1 / 52)
 _SCAN_STEP = 1 / 6
 _PILOT_ROWS = 16
@@ -44,6 +46,12 @@ class Quadrature(OverRange):
     def over(self, stretch: Stretch) -> Number:
         total, spread, unit = np.full(stretch.count, np.nan), np.zeros(stretch.count), np.zeros(stretch.count)
         pending = np.arange(stretch.count)
+        if self.smooth and stretch.width is not None and self.ends[2].symbols:
+            left = []
+            for rows in _chunks(pending, _SHORT_ORDER):
+                settled, total[rows], spread[rows], unit[rows] = self._short(stretch.rows(rows))
+                left.append(rows[~settled])
+            pending = np.concatenate(left)
         steps = list(_STEPS) if self.smooth else []
         while steps and len(pending):
             pilot = stretch.rows(pending[:: -(-len(pending) // _PILOT_ROWS)])
@@ -69,7 +77,7 @@ class Quadrature(OverRange):
 
     def _sampled(self, stretch: Stretch, t: Floats) -> tuple[Floats, Floats, Floats]:
         """The integrand in t and its absolute error, in a unit for each row, and that unit's logarithm."""
-        pace = 5.0 if self.gaussian else 3.0
+        pace = _GAUSSIAN_PACE if self.gaussian else _PACE
         frame, slope = stretch.at(pace * np.sinh(t), linear=self.gaussian)
         number = multiply(frame[self.body], multiply(slope, Number(pace * np.cosh(t))))
         shape = (stretch.count, t.shape[-1])
@@ -95,6 +103,16 @@ class Quadrature(OverRange):
             errors = errors + 30 * np.abs(values) * beside
             unit = np.where(unknown.all(axis=1), np.nan, unit)
         return values, errors, unit
+
+    def _short(self, stretch: Stretch) -> tuple[Floats, Floats, Floats, Floats]:
+        """One panel over the range itself, which is all that a thin layer needs."""
+        points, fine, coarse = _clenshaw_curtis(_SHORT_ORDER)
+        s = np.clip(2 * np.arctanh(points), -40, 40)
+        values, errors, unit = self._sampled(stretch, np.arcsinh(s / _PACE))
+        stretching = 2 * np.cosh(s / 2) ** 2 / np.hypot(_PACE, s)
+        weights = np.stack([fine, fine - coarse], 1) * stretching[:, None]
+        (total, gap), noise = (values @ weights).T, (errors @ weights)[:, 0]
+        return np.abs(gap) + noise < 1e-12 * np.abs(total), total, np.abs(gap) + noise, unit
 
     def _window(self, pilot: Stretch) -> tuple[float, float] | None:
         """The stretch of t in which the pilot's integrands matter."""
@@ -144,7 +162,7 @@ class Quadrature(OverRange):
 
     def _measured(self, stretch: Stretch, panels: Floats) -> Floats:
         """To each panel's row, centre and radius, add its unit, integral, rule error and rounding error."""
-        points, fine, coarse = _clenshaw_curtis()
+        points, fine, coarse = _clenshaw_curtis(_PANEL_ORDER)
         results = []
         for index in _chunks(np.arange(panels.shape[1]), len(points)):
             row, centre, radius = panels[:, index]
@@ -179,14 +197,14 @@ def _chunks(rows: Floats, nodes: int) -> list[Floats]:
 
 
 @cache
-def _clenshaw_curtis() -> tuple[Floats, Floats, Floats]:
+def _clenshaw_curtis(order: int) -> tuple[Floats, Floats, Floats]:
     """Points on [−1, 1], their weights, and those of the rule on every other point."""
 
     def weights(points: Floats) -> Floats:
         moments = [0 if degree % 2 else 2 / (1 - degree**2) for degree in range(len(points))]
         return np.linalg.solve(np.polynomial.chebyshev.chebvander(points, len(points) - 1).T, moments)
 
-    points = np.cos(np.pi * np.arange(_PANEL_ORDER, -1, -1) / _PANEL_ORDER)
+    points = np.cos(np.pi * np.arange(order, -1, -1) / order)
     coarse = np.zeros(len(points))
     coarse[::2] = weights(points[::2])
     return points, weights(points), coarse

@@ -1,0 +1,162 @@
+"""symrisk plot: one figure, as PNG, SVG or PDF."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from symrisk.cli.file_options import Reader, names_a_file, reads_losses
+from symrisk.cli.options import At
+from symrisk.cli.output import assignments
+from symrisk.errors import SymriskError, did_you_mean
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """`subjects` names the arguments: LOSS is a law or a file, and three dots allow more."""
+
+    subjects: str
+    options: tuple[str, ...] = ()
+
+
+_KINDS = {
+    "distortion": _Kind("DISTORTION...", ("upto", "labels")),
+    "quotient": _Kind("DISTORTION...", ("upto", "labels")),
+    "orness": _Kind("DISTORTION FILE"),
+    "gluevar-region": _Kind("ALPHA BETA", ("view",)),
+    "survival": _Kind("LOSS", ("distortion",)),
+    "quantile": _Kind("LOSS...", ("labels",)),
+    "density": _Kind("LOSS...", ("labels",)),
+    "mean-density": _Kind("LOSS...", ("window", "labels")),
+    "risk-density": _Kind("DISTORTION LOSS...", ("window", "labels")),
+    "capital": _Kind("LOSS", ("shortfall_share", "costs", "distortion", "view", "window")),
+    "hill": _Kind("FILE", ("k",)),
+    "fit": _Kind("FAMILY FILE", ("threshold", "truncation", "limit", "view")),
+    "sensitivity": _Kind("MEASURE LAW", ("vary", "at")),
+}
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
+
+
+@reads_losses
+def command(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="One of the kinds above.", show_default=False)],
+    subjects: Annotated[
+        list[str], typer.Argument(metavar="SUBJECT...", help="What that kind takes.", show_default=False)
+    ],
+    output: Annotated[Path, _option("--output", "PATH", "The file to write: .png, .svg or .pdf.")],
+    read: Reader,
+    labels: Annotated[
+        list[str] | None, _option("--label", "TEXT", "A name for each curve, in order.")
+    ] = None,
+    view: Annotated[
+        str | None, _option("--view", "VIEW", "weights|heights, levels|amounts or tail|qq|pp.")
+    ] = None,
+    upto: Annotated[str | None, _option("--upto", "U", "The largest probability to show.")] = None,
+    window: Annotated[
+        int | None, _option("--window", "N", "The length of a sample's moving average.")
+    ] = None,
+    distortion: Annotated[str | None, _option("--distortion", "TEXT", "Also apply this distortion.")] = None,
+    shortfall_share: Annotated[
+        str | None, _option("--shortfall-share", "S", "Capital leaves this share.")
+    ] = None,
+    costs: Annotated[
+        str | None, _option("--costs", "I,J", "The unit costs of surplus and shortfall.")
+    ] = None,
+    k: Annotated[int | None, _option("--k", "K", "Mark Hill's index at this many losses.")] = None,
+    threshold: Annotated[str | None, _option("--threshold", "AMOUNT", "Fit only the tail above it.")] = None,
+    truncation: Annotated[
+        str | None, _option("--truncation", "AMOUNT", "Smaller losses went unreported.")
+    ] = None,
+    limit: Annotated[str | None, _option("--limit", "AMOUNT", "Larger losses were capped at it.")] = None,
+    vary: Annotated[str | None, _option("--vary", "NAME=LOW:HIGH", "The symbol along the axis.")] = None,
+    at: At = None,
+) -> None:
+    """Draw a figure.
+
+    \b
+    Kinds, where a LOSS is a law or a file:
+      distortion DISTORTION...    mean-density LOSS...
+      quotient DISTORTION...      risk-density DISTORTION LOSS...
+      orness DISTORTION FILE      capital LOSS
+      gluevar-region ALPHA BETA   hill FILE
+      survival LOSS               fit FAMILY FILE
+      quantile LOSS...            sensitivity MEASURE LAW
+      density LOSS...
+
+    \b
+    Examples:
+      symrisk plot distortion "TVaR(0.9)" "Wang(lam=0.5)" --output g.svg
+      symrisk plot capital "Weibull(2, 1)" --shortfall-share 0.05 --output capital.pdf
+      symrisk plot fit GPD claims.csv --column Loss --threshold 10 --view qq --output fit.png
+      symrisk plot sensitivity "TVaR(0.99)" "Lomax(a, 1)" --vary a=0.5:4 --output tvar.png
+    """
+    from symrisk.printing.files import writable
+    from symrisk.reports.figures.files import format_of, save_figure
+
+    if kind not in _KINDS:
+        hint = did_you_mean(kind, _KINDS) or f"; use one of {', '.join(_KINDS)}"
+        raise SymriskError(f"{kind!r} is not a kind of figure{hint}")
+    format_of(output)
+    writable(output)
+    offered = {
+        "labels": labels or None, "view": view, "upto": upto, "window": window, "distortion": distortion,
+        "shortfall_share": shortfall_share, "costs": costs and costs.split(","), "k": k,
+        "threshold": threshold, "truncation": truncation, "limit": limit, "vary": vary, "at": at or None,
+    }  # fmt: skip
+    options: dict[str, Any] = {name: value for name, value in offered.items() if value is not None}
+    if stray := [name for name in options if name not in _KINDS[kind].options]:
+        flag = "label" if stray[0] == "labels" else stray[0].replace("_", "-")
+        raise SymriskError(f"--{flag} does not apply to a {kind} figure; leave it out")
+    arguments = _arguments(kind, subjects, read)
+    if "labels" in _KINDS[kind].options and any(not isinstance(a, str) for a in arguments):
+        curves = subjects[1:] if kind == "risk-density" else subjects
+        options.setdefault("labels", [Path(text).name if names_a_file(text) else text for text in curves])
+    save_figure(_drawing(kind)(*arguments, **options), output)
+    print(f"Wrote {output}")
+
+
+def _arguments(kind: str, subjects: list[str], read: Reader) -> list[Any]:
+    roles = _KINDS[kind].subjects.split()
+    if roles[-1].endswith("..."):
+        roles += [roles[-1]] * (len(subjects) - len(roles))
+    if len(roles) != len(subjects):
+        raise SymriskError(f"wrong number of subjects; write symrisk plot {kind} {_KINDS[kind].subjects}")
+    return [
+        read(text) if role == "FILE" or (role.startswith("LOSS") and names_a_file(text)) else text
+        for role, text in zip(roles, subjects, strict=True)
+    ]
+
+
+def _drawing(kind: str) -> Callable[..., Any]:
+    from symrisk.reports import figures
+
+    own: dict[str, Callable[..., Any]] = {"fit": _fit, "sensitivity": _sensitivity}
+    return own.get(kind) or getattr(figures, f"plot_{kind.replace('-', '_')}")
+
+
+def _fit(family: str, losses: Any, view: str = "tail", **options: Any) -> Any:
+    from symrisk.reports.figures import plot_fit
+    from symrisk.samples import fit
+
+    return plot_fit(fit(family, losses, **options), view=view)
+
+
+def _sensitivity(measure: str, law: str, vary: str = "", at: list[str] | None = None) -> Any:
+    import numpy as np
+
+    from symrisk.engine import derive
+    from symrisk.reports.figures import plot_sensitivity
+    from symrisk.samples.sample import as_number
+
+    name, _, span = vary.partition("=")
+    if span.count(":") != 1:
+        raise SymriskError("say which symbol runs along the axis, as in --vary xi=0:0.9")
+    low, high = (as_number(end, "each end of --vary") for end in span.split(":"))
+    return plot_sensitivity(
+        derive(measure, law), name.strip(), np.linspace(low, high, 400), **assignments(at, "--at")
+    )
