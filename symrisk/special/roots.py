@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from itertools import count
 from typing import Any, ClassVar
 
@@ -56,8 +57,27 @@ class _NamedRoot(Expr):
     def _eval_is_extended_nonnegative(self) -> bool | None:
         return self.low.is_extended_nonnegative or None
 
+    # SymPy would otherwise solve the equation for each question about a sign.
+    def _eval_is_extended_positive(self) -> bool | None:
+        return self.low.is_extended_positive or None
+
+    def _eval_is_extended_negative(self) -> bool | None:
+        return self.high.is_extended_negative or None
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        value = None if self.free_symbols else _solved(self, -(-prec // 32) * 32)
+        return None if value is None else Float(value, precision=prec)
+
+    def _solve(self, prec: int) -> Expr | None:
+        raise NotImplementedError
+
     def _body_at(self, point: Expr, digits: int) -> Expr:
         return substitute(self.body, {self.variable: point}).evalf(digits)
+
+
+@lru_cache(maxsize=256)
+def _solved(root: _NamedRoot, prec: int) -> Expr | None:
+    return root._solve(prec)
 
 
 class Root(_NamedRoot):
@@ -69,13 +89,11 @@ class Root(_NamedRoot):
         slope = -self.body.diff(symbol) / self.body.diff(self.variable)
         return substitute(slope, {self.variable: self})
 
-    def _eval_evalf(self, prec: int) -> Expr | None:
-        from symrisk.special.multiprecision.context import NotReal, working
+    def _solve(self, prec: int) -> Expr | None:
+        from symrisk.special.multiprecision.context import NotReal, Stalled, working
         from symrisk.special.multiprecision.zeros import monotone_zero
 
-        if self.free_symbols:
-            return None
-        bits = prec + 60
+        bits = prec + 32
         with working(bits) as ctx:
 
             def body(point: Any) -> Any:
@@ -87,7 +105,7 @@ class Root(_NamedRoot):
             low, high = (ctx.convert(end._to_mpmath(bits)) for end in (self.low, self.high))
             try:
                 return Float(monotone_zero(ctx, body, low, high, prec + 10), precision=prec)
-            except NotReal:
+            except (NotReal, Stalled):
                 return None
 
 
@@ -99,11 +117,9 @@ class IntegerRoot(_NamedRoot):
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         return S.Zero
 
-    def _eval_evalf(self, prec: int) -> Expr | None:
+    def _solve(self, prec: int) -> Expr | None:
         from symrisk.special.multiprecision.zeros import least_integer
 
-        if self.free_symbols:
-            return None
         digits = max(prec // 3, 40)
         # SymPy marks a sum that cancelled entirely, as it does at a tie, by a precision of one bit.
         tie = Rational(1, 10**digits)

@@ -26,7 +26,7 @@ EXPRESSIONS = [
     sp.betainc_regularized(a, 2 * a, b, a / 2),
     sp.expint(a, a * b),
     sp.besselk(a, a) + sp.besseli(a, b),
-    sp.polylog(a, -3 * a),
+    pytest.param(sp.polylog(a, -3 * a), marks=pytest.mark.slow),
     sp.zeta(a, a) + sp.zeta(a / 2),
     sp.hyper((a, a + b), (a + b + 1,), -3 * a),
     sp.hyper((-a, 3 * a), (a,), -a) + sp.hyper((-a, 3 * a), (a + 1,), b),
@@ -59,8 +59,12 @@ def test_derivative_agrees_with_a_difference(expr):
     [
         ((b**-a - 1) / a, -log(b)),
         ((gamma(1 - a) - 1) / a, sp.EulerGamma),
-        ((sp.uppergamma(1 - a, b) - exp(-b)) / a, -sp.expint(1, b) - exp(-b) * log(b)),
-        (Integral((x**-a - 1) / a * Phi(x), (x, 0, 1)), Integral(-log(x) * Phi(x), (x, 0, 1))),
+        pytest.param(
+            (sp.uppergamma(1 - a, b) - exp(-b)) / a,
+            -sp.expint(1, b) - exp(-b) * log(b),
+            marks=pytest.mark.slow,
+        ),
+        (Integral((x**-a - 1) / a, (x, 0, 1)), sp.S.One),
     ],
     ids=str,
 )

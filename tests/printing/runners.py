@@ -36,7 +36,8 @@ json.dump(results, sys.stdout)
 
 def in_r(jobs, folder, rscript):
     def vector(value):
-        return f"c({', '.join(float(v).hex() if v == v else 'NaN' for v in (value if isinstance(value, list) else [value]))})"
+        numbers = value if isinstance(value, list) else [value]
+        return f"c({', '.join('NaN' if math.isnan(v) else float(v).hex() for v in numbers)})"
 
     lines = ["failed <- function(e) paste('!', conditionMessage(e))"]
     for formula, values in jobs:

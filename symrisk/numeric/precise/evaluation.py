@@ -39,8 +39,8 @@ def evaluate(expr: Any, values: Mapping[Any, Any] | None = None, digits: int = 1
         raise SymriskError(f"digits = {digits!r} must be a whole number from 1 to {MOST_DIGITS}")
     expr = sympify(expr, strict=True)
     coarse = _is_coarse(expr)
-    if coarse and digits > 15:
-        raise NotConverged("this law is known only in float64, so ask for at most 15 digits")
+    if coarse and digits > 17:
+        raise NotConverged("this law is known only in float64; ask for fewer digits, and trust nine")
     bits = _bits(min(digits, FLOAT64_DIGITS) if coarse else digits)
     try:
         with _session(expr, values, bits, coarse) as (scope, node):

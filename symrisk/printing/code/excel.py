@@ -85,6 +85,6 @@ def _check_limits(code: str) -> None:
     depth = max(accumulate((c == "(") - (c == ")") for c in code))
     if len(code) >= LONGEST_FORMULA or depth > _DEEPEST_NESTING:
         raise TooLong(
-            f"this formula has {len(code):,} characters nested {depth} deep, and Excel allows {LONGEST_FORMULA:,} "
-            f"and {_DEEPEST_NESTING}; use workbook(), which spreads it over several cells"
+            f"this formula has {len(code):,} characters nested {depth} deep, and Excel allows "
+            f"{LONGEST_FORMULA:,} and {_DEEPEST_NESTING}; use workbook(), which spreads it over several cells"
         )

@@ -1,5 +1,6 @@
 """Source code for a formula, by the name of the language."""
 
+import builtins
 import re
 from collections.abc import Sequence
 
@@ -41,12 +42,11 @@ def code(
     pattern = r"[A-Za-z][\w.]*" if target is R else r"[A-Za-z]\w*"
     if not isinstance(name, str) or not re.fullmatch(pattern, name, re.ASCII) or target.is_reserved(name):
         raise SymriskError(
-            f"{name!r} cannot name a function in {target.title}; start with a letter, use letters, digits and _, "
-            "and avoid reserved words"
+            f"{name!r} cannot name a function in {target.title}; start with a letter, "
+            "use letters, digits and _, and avoid reserved words"
         )
     source = (r_source if target is R else python_source)(program(formula, target, name, description))
-    if len(re.findall(rf"(?<![\w.]){re.escape(name)}\(", source.replace(in_ascii(description), ""))) > (
-        target is PYTHON
-    ):
+    calls = re.findall(rf"(?<![\w.]){re.escape(name)}\(", source.replace(in_ascii(description), ""))
+    if calls if target is R else len(calls) > 1 and hasattr(builtins, name):
         raise SymriskError(f"the code calls {target.title}'s own {name}(), so give the function another name")
     return source

@@ -13,10 +13,9 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
-from symrisk.numeric.fast.stable import stable_form
-from symrisk.numeric.fast.stable.functions import StableFunction
 from symrisk.numeric.precise import NotConverged, evaluate
 from symrisk.printing.code.language import Inexpressible, Language
+from symrisk.printing.code.removable import bridged, written_out
 from symrisk.printing.code.substitutes import TameIntegral, substitute_for
 from symrisk.special import IntegerRoot, Opaque, Phiinv, Pinned, Root
 from symrisk.special.numbers import parameters_of, pin, release, substitute
@@ -65,7 +64,7 @@ def lowered(formula: Guarded, language: Language) -> Guarded:
     )
     lower, valid = _Lowering(language), Facts(domain)
     inside = valid.given(finite_if)
-    value = lower(stable_form(_from_both_ends(expr), inside), inside)
+    value = lower(bridged(_from_both_ends(expr), inside), inside)
     return Guarded(
         value, formula.symbols, lower(domain, Facts()), lower(finite_if, valid), lower(otherwise, valid)
     )
@@ -133,7 +132,7 @@ class _Lowering:
     def _call(self, expr: Basic, facts: Facts) -> Basic:
         call = _inert(expr.func, *(self(argument, facts) for argument in expr.args))
         if isinstance(expr, Phiinv) and S.Infinity not in self.language.constants:
-            # The level may be 0 where the formula is finite, and so far out φ and Φ have reached their limits.
+            # The formula may be finite at the level 0. So far out, φ and Φ have reached their limits.
             for end, far in ((0, -1e9), (1, 1e9)):
                 if not facts.nonzero(expr.args[0] - end) and expr.args[0].is_polynomial():
                     call = Choice(_inert(sp.Eq, self(expr.args[0], facts), S(end)), Float(far), call)
@@ -224,11 +223,8 @@ def _constant(expr: Expr) -> Expr | None:
         return None
     if not expr.atoms(sp.Function, Integral, Sum, Root, IntegerRoot, Opaque, sp.Pow, sp.NumberSymbol):
         return release(expr)
-    plain = expr.replace(lambda part: isinstance(part, StableFunction), lambda part: part.written_out())
-    if plain.has(StableFunction):
-        return _constant(plain)
     with suppress(NotConverged):
-        value = evaluate(plain, digits=15 if expr.has(Opaque) else 18)
+        value = evaluate(written_out(expr), digits=15 if expr.has(Opaque) else 18)
         if isfinite(float(value)) and (not value or abs(value) > 1e-307):
             return Float(float(value))
     return None

@@ -38,7 +38,6 @@ PYTHON = Language(
         sp.Piecewise: "np.where({0}, {1}, {2})",
         sp.gamma: "special.gamma({0})",
         sp.loggamma: "special.gammaln({0})",
-        sp.beta: "special.beta({0}, {1})",
         sp.polygamma: "special.polygamma({0}, {1})",
         sp.zeta: "special.zeta({0}, {1})",
         sp.Ei: "special.expi({0})",
@@ -53,9 +52,10 @@ PYTHON = Language(
         stable.uppergamma_regularized: "special.gammaincc({0}, {1})",
         stable.gammainv_upper: "special.gammainccinv({1}, {0})",
         stable.betainv_upper: "special.betainccinv({1}, {2}, {0})",
-        substitutes.PositiveBeta: "special.beta({0}, {1})",
+        substitutes.PositiveBeta: "_beta({0}, {1})",
         substitutes.BetaCdf: "special.betainc({0}, {1}, {2})",
         substitutes.BetaSurvival: "special.betaincc({0}, {1}, {2})",
+        substitutes.E1: "special.exp1({0})",
         substitutes.Gauss: "special.hyp2f1({0}, {1}, {2}, {3})",
         substitutes.TameIntegral: _INTEGRAL,
         sp.Integral: _INTEGRAL,
@@ -94,7 +94,7 @@ def python_source(program: Program) -> str:
     body.append(f"return np.where({program.given_name}, {value}, np.nan)[()]")
     function = f"def {program.name}({', '.join(inputs)}):\n" + indent("\n".join(body), "    ")
     code = "\n\n\n".join([function, *helpers_used("python", r"^def (\w+)", function)])
-    modules = [module for module in ("special", "stats") if re.search(rf"\b{module}\.\w+\(", code)]
+    modules = [module for module in ("special", "stats") if re.search(rf"\b{module}\.[\w.]+\(", code)]
     imports = "import warnings\n\nimport numpy as np\n" + (
         f"from scipy import {', '.join(modules)}\n" if modules else ""
     )

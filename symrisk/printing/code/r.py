@@ -98,4 +98,5 @@ def r_source(program: Program) -> str:
     lines.append(f"ifelse({given}, {value}, NA_real_)")
     body = "\n".join(lines)
     body = "\n\n".join([*helpers_used("r", r"^(\.\w+) <- function", body), body])
-    return f"# {program.description}\n{program.name} <- function({', '.join(inputs)}) {{\n{indent(body, '  ')}\n}}\n"
+    heading = f"{program.name} <- function({', '.join(inputs)})"
+    return f"# {program.description}\n{heading} {{\n{indent(body, '  ')}\n}}\n"

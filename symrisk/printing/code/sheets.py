@@ -21,7 +21,7 @@ from symrisk.printing.files import replacing
 from symrisk.printing.text import pretty
 
 _INPUT_COLOUR = "FFF2CC"
-_LEGEND = "#DIV/0! means an infinite value, #N/A an undefined one, and #VALUE! an input that is missing or not valid."
+_LEGEND = "#DIV/0! means an infinite value, #N/A an undefined one, and #VALUE! a missing or invalid input."
 
 
 def workbook(

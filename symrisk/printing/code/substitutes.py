@@ -37,6 +37,10 @@ class PositiveBeta(sp.Function):
     """The beta function of positive numbers."""
 
 
+class E1(sp.Function):
+    """uppergamma(0, x)."""
+
+
 class Gauss(sp.Function):
     """Gauss(a, b, c, z) is ₂F₁(a, b; c; z)."""
 
@@ -74,14 +78,20 @@ def _gamma(facts: Facts, a: Expr) -> Expr:
 
 
 def _upper_gamma(facts: Facts, a: Expr, x: Expr) -> Expr:
-    v = Dummy("v", real=True)
-    integrand = exp(v + (a - 1) * log(x + exp(v)) - x - exp(v))
+    if a == 0:
+        return E1(x)
     return _by_sign(
         facts,
         (a,),
         gamma(a, evaluate=False) * uppergamma_regularized(a, x),
-        lambda: TameIntegral(integrand, (v, log(Min(x, 1, evaluate=False)) - _DEPTH - 4, 4)),
+        lambda: _gamma_integral(a, x),
     )
+
+
+def _gamma_integral(a: Expr, x: Expr) -> Expr:
+    v = Dummy("v", real=True)
+    integrand = exp(v + (a - 1) * log(x + exp(v)) - x - exp(v))
+    return TameIntegral(integrand, (v, log(Min(x, 1, evaluate=False)) - _DEPTH - 4, 4))
 
 
 def _lower_gamma(facts: Facts, a: Expr, x: Expr) -> Expr:
@@ -183,6 +193,7 @@ _BY_FACTS: dict[type, Callable[..., Expr | None]] = {
 
 _PLAIN: dict[type, Callable[..., Expr | None]] = {
     BetaSurvival: lambda a, b, x: BetaCdf(b, a, 1 - x),
+    E1: lambda x: _gamma_integral(S.Zero, x),
     sp.polygamma: _polygamma,
     sp.polylog: _polylogarithm,
     sp.LambertW: _lambert,

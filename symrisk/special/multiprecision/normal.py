@@ -1,5 +1,6 @@
 """The standard normal law, and Owen's T."""
 
+from functools import lru_cache
 from statistics import NormalDist
 
 from symrisk.special.multiprecision import gamma
@@ -10,9 +11,14 @@ from symrisk.special.multiprecision.zeros import newton
 _SMALLEST_FLOAT = 1e-300
 
 
+@lru_cache(maxsize=128)
+def _root_two_pi(ctx: Context, bits: int) -> Real:
+    return ctx.sqrt(2 * ctx.pi)
+
+
 def density(ctx: Context, x: Real) -> Real:
     with working(ctx.prec + 2 * size(x) + 4):
-        return ctx.exp(x * x / -2) / ctx.sqrt(2 * ctx.pi)
+        return ctx.exp(ctx.ldexp(-x * x, -1)) / _root_two_pi(ctx, ctx.prec)
 
 
 def cdf(ctx: Context, x: Real) -> Real:
