@@ -129,6 +129,11 @@ def test_what_cannot_be_tried_is_undecided():
     assert "no point" in verdict.explanation
 
 
+def test_unknown_finiteness_neither_proves_nor_refutes():
+    formula = sr.Formula(Symbol("a"), finite_if=None)
+    assert [sr.verify(formula, claim).status for claim in ("a", "oo")] == ["supported", "undecided"]
+
+
 def test_inequalities(tvar):
     var = sr.derive("VaR(q)", LOMAX)
     assert sr.verify(tvar, var, relation=">=").status == "proved"
@@ -219,6 +224,7 @@ def test_let_gives_values_to_omitted_parameters():
         ("TVaR(1/2) == CTE(1/2)", "refuted"),
         ("TVaR(0.9) == VaR(0.9) + 10*StopLoss(0.9)", "supported"),
         # True on every law with two values, and on no other.
+        ("Integral((VaR(0.5) - VaR(0.05))*(VaR(0.95) - VaR(0.5)), (t, 0, 1)) == 0", "refuted"),
         ("(VaR(0.5) - VaR(0.05))*(VaR(0.95) - VaR(0.5)) == 0", "refuted"),
     ],
 )

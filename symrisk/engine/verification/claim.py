@@ -86,7 +86,9 @@ class Setting:
             )
             return general is not None and general.status == "proved"
 
-        if self.law is not None and len(reader.parts) > 1:
+        # A parameter that the law forced to take another name would be read differently without the law.
+        is_renamed = any(symbol.name.endswith("_g") for symbol in comparison.symbols)
+        if self.law is not None and len(reader.parts) > 1 and not is_renamed:
             comparison = replace(comparison, holds_if_finite=holds_on_every_law)
         return self._explained(comparison, trees, reader)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import mpmath
@@ -90,6 +90,15 @@ class Comparison:
             return is_finite and self.holds_if_finite()
 
         finding = examine(case.value, case.facts, self.symbols, follows, dear=not self.inexact)
+        sides = (case.value.left, case.value.right)
+        if (
+            not finding.is_finite
+            and MEANINGLESS not in sides
+            and any(p.finite_if is None for p in self.parts)
+        ):
+            finding = replace(
+                finding, outcome=Outcome.OPEN, obstacle="it is not known whether the value is finite"
+            )
         return Case(case.condition, case.facts, finding, case.start)
 
     def _sampled(self, facts: Facts) -> Verdict:

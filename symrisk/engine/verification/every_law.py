@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Any
 
 from sympy import And, Expr, Symbol, ceiling, floor, true
 
@@ -37,6 +38,13 @@ EXAMPLES = (
 )
 
 
+class _TwoPointValue(Formula):
+    """The value of one distortion measure. What is computed from it is a plain formula, maybe not linear."""
+
+    def replace(self, **fields: Any) -> Formula:
+        return Formula(self.expr, self.domain, parameters=self.parameters).replace(**fields)
+
+
 class TwoPointReader(Reader):
     """Gives each distortion measure its value on a loss of `LOW`, or of `LOW + STEP` with chance `CHANCE`."""
 
@@ -45,7 +53,7 @@ class TwoPointReader(Reader):
             raise NeedsLaw
         g = release(substitute(measure.expression, {U: CHANCE}))
         domain = And(measure.domain, CHANCE > 0, CHANCE < 1, STEP >= 0)
-        return Formula(LOW + STEP * g, domain, parameters=measure.symbols)
+        return _TwoPointValue(LOW + STEP * g, domain, parameters=measure.symbols)
 
 
 def on_two_points(comparison: Comparison) -> Verdict | None:
@@ -58,6 +66,7 @@ def on_two_points(comparison: Comparison) -> Verdict | None:
     is_linear = not any(weight.has(*slots) for weight in weights) and not any(
         node.has(*slots) for node in difference.atoms(*BRANCHING, floor, ceiling)
     )
+    is_linear &= all(isinstance(parts[slot], _TwoPointValue) for slot in slots) and not difference.has(LOW)
     constant = difference.xreplace(dict.fromkeys(slots, 0)) if is_linear else difference
     if is_linear and all(is_identically_zero(pin(e), comparison.facts) for e in (constant, sum(weights))):
         unit = {LOW: 0, STEP: 1}
