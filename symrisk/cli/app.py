@@ -1,13 +1,13 @@
 """The `symrisk` command. Each subcommand is the function `command` of the module with its name."""
 
 import functools
+import gc
 import io
 import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -101,12 +101,13 @@ def _described(error: Exception) -> str:
 
 
 for _name in COMMANDS:
-    if find_spec(f"symrisk.cli.{_name}"):
-        app.command(_name, no_args_is_help=False)(_guarded(import_module(f"symrisk.cli.{_name}").command))
+    app.command(_name)(_guarded(import_module(f"symrisk.cli.{_name}").command))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with its status."""
+    # Importing SymPy and deriving make many small objects and little garbage, so collect seldom.
+    gc.set_threshold(50_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         # Formulas hold Greek letters, which a Windows code page or the C locale cannot encode.
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":

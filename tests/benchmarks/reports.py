@@ -1,5 +1,6 @@
 """Start-up, an audit sheet and the atlas, each as a whole command beside its peer."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -7,6 +8,8 @@ import time
 from pathlib import Path
 
 SYMRISK = (sys.executable, "-m", "symrisk")
+# An installed package has its bytecode, as SymPy does.
+WITH_BYTECODE = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 ROUNDS = 5
 MEASURES = ("VaR", "TVaR", "RVaR", "GlueVaR", "PH", "Gini")
 LAWS = ("Lomax", "Weibull", "Gamma", "Lognormal", "GPD", "BurrXII", "Normal", "LogLogistic")
@@ -14,7 +17,7 @@ LAWS = ("Lomax", "Weibull", "Gamma", "Lognormal", "GPD", "BurrXII", "Normal", "L
 
 def seconds(*command):
     start = time.perf_counter()
-    subprocess.run(command, check=True, capture_output=True)
+    subprocess.run(command, check=True, capture_output=True, env=WITH_BYTECODE)
     return time.perf_counter() - start
 
 

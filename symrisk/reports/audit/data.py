@@ -63,7 +63,8 @@ def estimated_sheet(item: Item, losses: Floats) -> list[Block]:
         ),
         Grid(("Parameter", "Estimate", "Standard error"), rows, (1, 1, 1)),
         Paragraph(
-            f"Log-likelihood {fitted.loglikelihood:.2f}, AIC {fitted.aic:.2f}, Kolmogorov–Smirnov distance {fitted.ks:.4f}."
+            f"Log-likelihood {fitted.loglikelihood:.2f}, AIC {fitted.aic:.2f}, "
+            f"Kolmogorov–Smirnov distance {fitted.ks:.4f}."
         ),
         *_caveats(fitted.notes),
         *fit_illustrations(fitted),

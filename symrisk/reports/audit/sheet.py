@@ -112,9 +112,7 @@ def _values(formula: Formula, point: Values, given: Values, check: Check) -> Ite
     yield Paragraph(f"The value is {Number(value, check.digits)}{' at these parameters' if rows else ''}.")
     if rows:
         yield Grid(("Parameter", "Source", "Value", "Derivative", "Elasticity"), rows, (3, 2, 3, 3, 3))
-        yield Paragraph(
-            "The elasticity is the relative change in the value for each unit of relative change in the parameter."
-        )
+        yield Paragraph("The elasticity is the value's relative change per unit of the parameter's.")
     if len(given) < len(point):
         yield Paragraph(
             "Parameters marked as examples were given no value, so symrisk chose one for illustration."
@@ -132,9 +130,7 @@ def _slope(formula: Formula, symbol: Symbol, point: Values) -> float | None:
 
 def _check(check: Check) -> Iterator[Block]:
     if not math.isfinite(check.value):
-        yield Paragraph(
-            "The value is not finite. That follows from the tails of the integrand, and no quadrature can check it."
-        )
+        yield Paragraph("The value is not finite. That follows from the tails; no quadrature can check it.")
         return
     if check.reference is None:
         yield Paragraph("Not checked: the defining integral could not be computed at these parameters.")
