@@ -139,9 +139,7 @@ def _print(measures: list[str], results: "list[Estimate]", fitted: "Fit | None")
     if fitted is not None:
         _print_fit(fitted, first.confidence, header[1:])
     elif (tail := first.tail) is not None:
-        print(
-            f"{first.n:,} losses, with a Pareto tail on the k = {tail.k:,} above {shown(tail.threshold, 7)}"
-        )
+        print(f"{first.n:,} losses, with a Pareto tail on the k = {tail.k:,} above {tail.threshold:,.10g}")
         print(f"Tail index {tail.gamma:.4f}, {percent} interval {_between(tail.interval)}\n")
         header += ["regime", *(f"k = {k}" for k, _ in first.sensitivity)]
         for row, result in zip(rows, results, strict=True):
@@ -153,12 +151,10 @@ def _print(measures: list[str], results: "list[Estimate]", fitted: "Fit | None")
 
 def _print_fit(fitted: "Fit", confidence: float, header: list[str]) -> None:
     above = (
-        ""
-        if fitted.threshold is None
-        else f"the {len(fitted.losses):,} above {shown(fitted.threshold, 7)} of "
+        "" if fitted.threshold is None else f"the {len(fitted.losses):,} above {fitted.threshold:,.10g} of "
     )
     how = "maximum likelihood" if fitted.method == "mle" else "moments"
-    print(f"{fitted.family!r} fitted by {how} to {above}{fitted.n:,} losses")
+    print(f"{repr(fitted.family).removesuffix('()')} fitted by {how} to {above}{fitted.n:,} losses")
     print(
         f"Converged. Log-likelihood {fitted.loglikelihood:.2f}, AIC {fitted.aic:.2f}, "
         f"Kolmogorov–Smirnov distance {fitted.ks:.4f}\n"

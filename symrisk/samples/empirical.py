@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from symrisk.engine.titles import label
 from symrisk.errors import SymriskError
 from symrisk.measures.distortion import Distortion
 from symrisk.samples.hill import excess_shape
@@ -36,14 +37,20 @@ def empirical_estimate(
             f"No loss exceeds the retention {retention:g}, so the data say nothing of the cover above it."
         )
         interval = (0.0, math.inf)
+    elif any(riser.at in (0, 1) for riser in profile.risers):
+        notes.append(f"{label(measure)} weighs an end of the support, which no sample can bound.")
     elif not all(map(math.isfinite, interval)):
-        notes.append(f"{sample.n} losses are too few to bound {measure!r} on both sides at this confidence.")
+        notes.append(
+            f"{sample.n} losses are too few to bound {label(measure)} on both sides at this confidence."
+        )
     regime = None
     if 0 < profile.index < math.inf and (gamma := tail_shape(sample)) is not None:
         regime = regime_of(gamma, profile.index)
-        notes += heaviness(repr(measure), gamma, profile.index, "largest losses")
+        notes += heaviness(label(measure), gamma, profile.index, "largest losses")
     if retention is None and 0 < profile.left_index < math.inf and sample.losses[-1] < 0:
-        notes += heaviness(repr(measure), tail_shape(sample, gains=True), profile.left_index, "largest gains")
+        notes += heaviness(
+            label(measure), tail_shape(sample, gains=True), profile.left_index, "largest gains"
+        )
     stderr = math.sqrt(weighing.variance())
     return Estimate(
         measure, weighing.value, stderr, interval, confidence, sample.n, "empirical", tuple(notes), regime
@@ -80,7 +87,7 @@ def _scarcity(measure: Distortion, profile: Profile, sample: Ordered) -> list[st
     """Refuse a measure that lies wholly beyond the largest loss, and note levels that few losses pass."""
     if 0 < profile.deepest * sample.n < 1 and sample.rank(profile.deepest) == 0:
         raise SymriskError(
-            f"{sample.n} losses are too few for {measure!r}: its level lies beyond the largest of them, "
+            f"{sample.n} losses are too few for {label(measure)}: its level lies beyond the largest of them, "
             f"and it takes at least {math.ceil(1 / profile.deepest)}; lower the level, fit a law (--fit), "
             'or use method="heavy-tail" (--heavy-tail)'
         )
@@ -89,5 +96,5 @@ def _scarcity(measure: Distortion, profile: Profile, sample: Ordered) -> list[st
         return []
     return [
         f"Only {float(rarest * sample.n):.3g} of the {sample.n} losses lie beyond the level "
-        f"{float(1 - rarest):g} of {measure!r}, which is too few for a reliable estimate or interval."
+        f"{float(1 - rarest):g} of {label(measure)}, which is too few for a reliable estimate or interval."
     ]

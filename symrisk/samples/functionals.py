@@ -15,6 +15,7 @@ from scipy.special import stdtrit
 from sympy import Dummy, Rational
 
 from symrisk.engine.derive import derive
+from symrisk.engine.titles import label
 from symrisk.errors import SymriskError
 from symrisk.laws import Empirical, ParetoI, Spliced
 from symrisk.laws.law import Law
@@ -47,7 +48,7 @@ def empirical_functional(
     value = value_of(sample.weights)
     if math.isnan(value):
         raise SymriskError(
-            f"{measure!r} is undefined on these {sample.n} losses, as when none exceeds its level; lower it"
+            f"{label(measure)} is undefined on these {sample.n} losses, as when none exceeds its level; lower it"
         )
     variance = _delta_variance(measure, losses, sample) if isinstance(measure, MomentMeasure) else math.nan
     margin = normal_margin(confidence)
@@ -58,14 +59,18 @@ def empirical_functional(
         )
     stderr = math.sqrt(variance)
     reach = margin * stderr if stderr >= 0 else math.inf
-    notes = [] if stderr >= 0 else [f"{sample.n} losses are too few to give {measure!r} a standard error."]
+    notes = (
+        [] if stderr >= 0 else [f"{sample.n} losses are too few to give {label(measure)} a standard error."]
+    )
     if (gamma := tail_shape(sample)) is not None and gamma > _CLEARLY_HEAVY:
         found = f"The largest losses suggest a tail index near {gamma:.2f}"
         if not _finite_on_pareto(measure, gamma):
-            notes.append(f"{found}, for which {measure!r} does not exist, though any sample gives a number.")
+            notes.append(
+                f"{found}, for which {label(measure)} does not exist, though any sample gives a number."
+            )
         elif not _finite_on_pareto(measure, 2 * gamma):
             notes.append(
-                f"{found}, for which the empirical {measure!r} has infinite variance: "
+                f"{found}, for which the empirical {label(measure)} has infinite variance: "
                 "its interval is too narrow."
             )
     interval = (float(value - reach), float(value + reach))
@@ -85,7 +90,7 @@ def heavy_functional(
         )
 
     value, at_least, at_most = map(value_at, (index.gamma, *index.interval))
-    notes = tail_notes(repr(measure), index, None, value, at_least, at_most)
+    notes = tail_notes(label(measure), index, None, value, at_least, at_most)
     stderr, interval = math.nan, (at_least, math.inf)
     if math.isfinite(value):
         variance = body_variance(

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from sympy import Rational, Symbol
+from sympy import Symbol
 
 from symrisk.engine.derive import derive
 from symrisk.engine.text import as_distortion
+from symrisk.engine.titles import label
 from symrisk.errors import SymriskError
 from symrisk.laws import Discrete, ParetoI, Spliced
 from symrisk.measures.distortion import Distortion
@@ -40,10 +42,11 @@ def _tail_factor(distortion: Distortion) -> Formula:
 
 
 @lru_cache(maxsize=128)
-def _formulas(distortion: Distortion) -> tuple[Formula, Formula, Formula]:
+def _formulas(distortion: Distortion) -> list[Callable[..., Any]]:
     """H, its derivative in gamma, and the weight that g puts on the tail."""
     factor = _tail_factor(distortion)
-    return factor, factor.diff(GAMMA), derive(distortion, Discrete([0, 1], [1 - SHARE, SHARE]))
+    formulas = factor, factor.diff(GAMMA), derive(distortion, Discrete([0, 1], [1 - SHARE, SHARE]))
+    return [formula.replace(parameters=(GAMMA, SHARE)).compile() for formula in formulas]
 
 
 @dataclass(frozen=True)
@@ -69,12 +72,9 @@ class _Tail:
             self.floor / self.index.threshold
         )
 
-    def _at(self, formula: Formula, gamma: float) -> float:
-        share = Rational(self.index.k, self.index.n)
-        if self.floor > self.index.threshold:
-            share = max(float(share) * (self.floor / self.index.threshold) ** (-1 / gamma), 1e-300)
-        values = {GAMMA.name: gamma, SHARE.name: share}
-        return float(formula.evalf(**{name: values[name] for name in formula.symbols}))
+    def _at(self, formula: Callable[..., Any], gamma: float) -> float:
+        share = self.index.k / self.index.n * (self.floor / self.index.threshold) ** (-1 / gamma)
+        return float(formula(gamma=gamma, p=max(share, 1e-300)))
 
 
 def heavy_estimate(
@@ -85,7 +85,7 @@ def heavy_estimate(
     gamma, (least, most), share = index.gamma, index.interval, index.k / index.n
     body, tail = _parts(measure, sample, index, confidence, retention)
     value, at_least, at_most = (body.value + tail.value(each) for each in (gamma, least, most))
-    notes = tail_notes(repr(measure), index, profile.index, value, at_least, at_most)
+    notes = tail_notes(label(measure), index, profile.index, value, at_least, at_most)
     if math.isfinite(value):
         # One more loss in the tail moves the threshold up by the share gamma/k of itself.
         effect = tail.value(gamma) if retention == THRESHOLD else tail.scale_effect(gamma)

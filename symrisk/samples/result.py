@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from symrisk.engine.titles import label
 from symrisk.errors import SymriskWarning
 from symrisk.measures.measure import Measure
 from symrisk.samples.hill import TailIndex
@@ -44,7 +45,7 @@ class Estimate:
         tail = f", k = {self.tail.k}, tail index {self.tail.gamma:.3f}" if self.tail else ""
         low, high = self.interval
         return (
-            f"{self.measure!r} = {self.value:.6g}{error}, {100 * self.confidence:g}% interval "
+            f"{label(self.measure)} = {self.value:.6g}{error}, {100 * self.confidence:g}% interval "
             f"[{low:.6g}, {high:.6g}] ({self.method}, n = {self.n}{tail})"
         )
 

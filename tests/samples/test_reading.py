@@ -100,6 +100,7 @@ REPORTED = {
     "total without a label": (claims() + f",,{sum(LOSSES):.2f}\n", "totals"),
     "total and average": (claims() + f"Sum,,{sum(LOSSES):.2f}\nAverage,,{np.mean(LOSSES):.2f}\n", "2 row"),
     "subtotal": (claims().replace("C-2", "Zürich Total,,2080.75\nC-2"), "totals"),
+    "blank in one column": ("Loss\n\n" + "\n".join(map(repr, LOSSES)), "1 blank row"),
     "remark": (claims() + "\nSource: claims system\n", "remark"),
 }
 
@@ -138,6 +139,7 @@ def test_a_file_without_a_heading_keeps_its_first_row(read):
         (claims().replace("96.4", "pending"), "Loss", "line 7 holds 'pending'"),
         ("Loss\n1\n2.5\nopen\n", None, "line 4 holds 'open'"),
         ("Loss\nopen\n1\n2.5\n", "Loss", "line 2 holds 'open'"),
+        ("Loss\nabout 12\n1\n2.5\n", None, "line 2 holds 'about 12'"),
         ("NA\n1\n2.5\n", None, "line 1 holds 'NA'"),
         (claims().replace("Basel", '"a\nb"').replace("96.4", "x"), "Loss", "line 8"),
         (claims().replace("15200.0", ""), "Loss", "line 4 is empty.*skip_missing"),

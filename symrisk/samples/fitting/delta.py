@@ -13,6 +13,7 @@ from sympy import And, Rational, Symbol, true
 
 from symrisk.choquet.derivation import distorted
 from symrisk.engine.derive import derive
+from symrisk.engine.titles import label
 from symrisk.errors import SymriskError
 from symrisk.laws import Discrete, Spliced
 from symrisk.laws.law import Law
@@ -168,8 +169,8 @@ def _finiteness_notes(
     state = "finite" if is_finite else "undefined" if math.isnan(value) else "infinite"
     condition = surface.formula.finite_if
     if condition is None or not condition.free_symbols:
-        return (f"{measure!r} is {state} for every law of this family.",)
-    note = f"{measure!r} is {state} on the fitted law: it is finite only if {plain(condition)}."
+        return (f"{label(measure)} is {state} for every law of this family.",)
+    note = f"{label(measure)} is {state} on the fitted law: it is finite only if {plain(condition)}."
     for position in dict.fromkeys(doubtful or [position for position, _ in probes]):
         symbol, margin = (
             surface.symbols[position],

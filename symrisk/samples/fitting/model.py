@@ -53,7 +53,7 @@ class Term:
 
 
 class _ImplicitTerm(Term):
-    """An expression in U, for a law known only by its quantile. The root U is found once for all the outputs."""
+    """An expression in U, for a law known only by its quantile. One root serves all the outputs."""
 
     def __init__(self, expr: Expr, span: Span, symbols: Sequence[Symbol], facts: Facts) -> None:
         known = facts.between(U, span.bottom, span.top)

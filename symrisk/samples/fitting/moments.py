@@ -7,12 +7,13 @@ from functools import lru_cache
 from math import comb
 
 import numpy as np
-from sympy import Min, Symbol, oo
+from sympy import And, Min, Piecewise, Symbol, false, nan, oo, true
 
 from symrisk.calculus.facts import Facts
 from symrisk.choquet.derivation import expectation
 from symrisk.errors import SymriskError
 from symrisk.laws.law import Law
+from symrisk.numeric.fast import vectorise
 from symrisk.samples.fitting.maximising import Solution
 from symrisk.samples.fitting.observations import Observations
 from symrisk.samples.fitting.starts import candidates
@@ -42,7 +43,7 @@ def match_moments(law: Law, data: Observations, fixed: Mapping[int, float], trun
 
     def moments(values: Floats, orders: Sequence[int]) -> Floats:
         raw = [
-            _raw_moment(reported, float(data.limit), k)(law.symbols, values)
+            _raw_moment(reported, law.symbols, float(data.limit), k)(*values.T)
             for k in range(1, max(orders) + 1)
         ]
         return _standardised(raw)[..., np.array(orders) - 1]
@@ -77,16 +78,12 @@ def match_moments(law: Law, data: Observations, fixed: Mapping[int, float], trun
 
 
 @lru_cache(maxsize=256)
-def _raw_moment(law: Law, limit: float, order: int) -> Callable[[Sequence[Symbol], Floats], Floats]:
+def _raw_moment(law: Law, symbols: tuple[Symbol, ...], limit: float, order: int) -> Callable[..., Floats]:
     cap = oo if np.isinf(limit) else pin(as_expression(limit))
     formula = expectation(Min(X, cap) ** order, law)
-    evaluator, names = formula.compile(invalid="nan"), formula.symbols
-
-    def moment(symbols: Sequence[Symbol], values: Floats) -> Floats:
-        given = {s.name: values[..., position] for position, s in enumerate(symbols) if s.name in names}
-        return np.broadcast_to(evaluator(**given), values.shape[:-1])
-
-    return moment
+    exists = And(formula.domain, true if formula.finite_if is None else formula.finite_if)
+    value = Piecewise((formula.expr, exists), (nan, True))
+    return vectorise(nan if formula.finite_if == false else value, symbols, exists)
 
 
 def _standardised(raw: list[Floats]) -> Floats:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,17 +54,24 @@ def unquoted(cell: bytes) -> str:
 def distinct_rows(matrix: NDArray[np.uint8]) -> tuple[Indices, Indices]:
     """Group equal rows. Return one row number for each group, and the group of each row."""
     words = matrix.view(np.uint64)
-    keys = words[:, 0].copy()
-    for column in words.T[1:]:
+    keys = np.zeros(len(words), np.uint64)
+    for column in words.T:
+        keys += column
         keys ^= keys >> np.uint64(29)
         keys *= np.uint64(0x9E3779B97F4A7C15)
-        keys += column
-    ordered = np.sort(keys)
-    groups = np.searchsorted(ordered[np.append(True, ordered[1:] != ordered[:-1])], keys)
-    examples = np.empty(groups.max() + 1, np.intp)
-    examples[groups] = np.arange(len(groups))
-    if words.shape[1] > 1 and not np.array_equal(words[examples].take(groups, axis=0), words):
-        _, examples, groups = np.unique(words, axis=0, return_index=True, return_inverse=True)
+    # Hashing into a table is quicker than sorting, and only the rows that share a slot need sorting.
+    slots = (keys >> np.uint64(48)).view(np.intp)
+    table = np.full(1 << 16, -1)
+    table[slots] = np.arange(len(slots))
+    used = np.flatnonzero(table >= 0)
+    examples = table[used]
+    table[used] = np.arange(len(used))
+    groups = table.take(slots)
+    strays = np.unique(np.flatnonzero(words[examples].take(groups, axis=0) != words) // words.shape[1])
+    if strays.size:
+        _, firsts, others = np.unique(matrix[strays].view(f"V{matrix.shape[1]}").ravel(), True, True)
+        groups[strays] = len(examples) + others
+        examples = np.append(examples, strays[firsts])
     return examples, groups
 
 
@@ -73,8 +81,8 @@ class Grid:
     def __init__(self, text: bytes, separator: str | None, *, sheet: str | None = None) -> None:
         self.separator = separator
         self.sheet = sheet
-        # The padding lets a window of fixed width start at any cell.
-        self.data = b"".join((text, b"" if text.endswith(b"\n") else b"\n", bytes(WIDEST_CELL)))
+        # The first newline opens the first row, and the padding lets a window start at any cell.
+        self.data = b"".join((b"\n", text, b"" if text.endswith(b"\n") else b"\n", bytes(WIDEST_CELL)))
         codes = np.frombuffer(self.data, np.uint8)
         breaks = codes == _NEWLINE
         if separator:
@@ -82,36 +90,32 @@ class Grid:
         self._has_quotes = b'"' in text
         if self._has_quotes:
             breaks &= ~self._quoted(codes)
-        self._ends = np.flatnonzero(breaks)
-        last_cells = np.flatnonzero(codes[self._ends] == _NEWLINE)
-        self.widths = np.diff(last_cells, prepend=-1)
-        self._first_cells = last_cells - self.widths + 1
-        self._starts = np.append(0, self._ends[:-1] + 1)
+        self._breaks = np.flatnonzero(breaks)
+        # A cell lies between two of these, and a row's first cell follows the row's first one.
+        self._firsts = np.flatnonzero(codes.take(self._breaks) == _NEWLINE)
+        self.widths = np.diff(self._firsts)
 
     def __len__(self) -> int:
         return len(self.widths)
 
     def row(self, index: int) -> list[str]:
-        cells = slice(self._first_cells[index], self._first_cells[index] + self.widths[index])
-        bounds = zip(self._starts[cells], self._ends[cells], strict=True)
-        return [unquoted(self.data[start:end]) for start, end in bounds]
+        breaks = self._breaks[self._firsts[index] : self._firsts[index + 1] + 1].tolist()
+        return [unquoted(self.data[before + 1 : end]) for before, end in pairwise(breaks)]
 
     def column(self, index: int, rows: slice | Indices) -> Cells:
         """A row that is too short gives an empty cell."""
-        cells = self._first_cells[rows] + index
+        cells = self._firsts[:-1][rows] + index
+        starts, ends = self._breaks.take(cells, mode="clip"), self._breaks[1:].take(cells, mode="clip")
+        starts += 1
         short = self.widths[rows] <= index
-        cells[short] = 0
-        starts, ends = self._starts[cells], self._ends[cells]
-        ends[short] = 0
+        starts[short] = ends[short] = 0
         return Cells(self.data, starts, ends)
 
     def place(self, row: int) -> str:
         """The row as an editor or a spreadsheet numbers it."""
         if self.sheet is not None:
             return f"row {row + 1} of sheet {self.sheet!r}"
-        return (
-            self._line(int(self._starts[self._first_cells[row]])) if self._has_quotes else f"line {row + 1}"
-        )
+        return self._line(int(self._breaks[self._firsts[row]]) + 1) if self._has_quotes else f"line {row + 1}"
 
     def rows_containing(self, fragment: bytes) -> Indices:
         # Looking for one byte is many times as fast, and settles it for a file of numbers.
@@ -119,18 +123,17 @@ class Grid:
         while position >= 0 and (position := self.data.find(fragment, position)) >= 0:
             positions.append(position)
             position += len(fragment)
-        cells = np.searchsorted(self._ends, positions)
-        return np.unique(np.searchsorted(self._first_cells, cells, side="right") - 1)
+        return np.unique(np.searchsorted(self._firsts, np.searchsorted(self._breaks, positions)) - 1)
 
     def _line(self, position: int) -> str:
-        return f"line {self.data.count(_NEWLINE, 0, position) + 1}"
+        return f"line {self.data.count(_NEWLINE, 0, position)}"
 
     def _quoted(self, codes: NDArray[np.uint8]) -> NDArray[np.bool_]:
         """Mark the bytes inside quotes. A quote in mid-cell, as in `5" pipe`, is ordinary text."""
         toggles = codes == _QUOTE
         quotes = np.flatnonzero(toggles)
         edges = [_NEWLINE, ord(self.separator or "\n")]
-        opens = np.isin(codes[quotes[::2] - 1], [*edges, _QUOTE, 0])
+        opens = np.isin(codes[quotes[::2] - 1], [*edges, _QUOTE])
         closes = np.isin(codes[quotes[1::2] + 1], [*edges, _QUOTE])
         if len(quotes) % 2 or not (opens.all() and closes.all()):
             toggles[:] = False
@@ -143,9 +146,9 @@ class Grid:
     def _enclosing_quotes(self, quotes: list[int], edges: list[int]) -> list[int]:
         def at_edge(position: int, step: int) -> bool:
             position += step
-            while position >= 0 and self.data[position] == _SPACE:
+            while self.data[position] == _SPACE:
                 position += step
-            return position < 0 or self.data[position] in edges
+            return self.data[position] in edges
 
         enclosing: list[int] = []
         remaining = iter(quotes)

@@ -176,7 +176,7 @@ def _blank_rows(table: Table, values: NDArray[np.float64], notes: list[str]) -> 
         candidates = np.flatnonzero(blank)
         letters = table.grid.column(column, table.rows[candidates]).matrix()
         blank[candidates] = np.isin(letters, list(b'\0\t "')).all(axis=1)
-    if len(table.names) == 1 and blank[np.argmin(blank) :].any():
+    if len(table.names) == 1 and not blank.all():
         # With a single column, a blank row may be a loss that is missing.
         notes.append(f"Skipped {blank.sum()} blank row(s), from {table.place(int(np.argmax(blank)))}.")
     return blank

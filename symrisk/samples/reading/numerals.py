@@ -32,7 +32,7 @@ _NUMBER = re.compile(
 _WHOLE_PART = re.compile(r"\d*|\d{1,3}([.,' _])\d{3}(?:\1\d{3})*|\d{1,2}(?:,\d\d)+,\d{3}")
 _MISSING = re.compile(r"|-+|\.|\?|#?n/?a|n\.a\.|nan|null|none|missing|<na>", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans("−–‐‑’٫٬", "----'.,", "\u200b\u200e\u200f\ufeff\0")
-_BLOCK = 1 << 15
+_BLOCK = 1 << 14
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
 
 
@@ -166,7 +166,12 @@ def _whole_numbers(digits: NDArray[np.uint8], chosen: NDArray[np.bool_]) -> NDAr
         values, scales = values.view(f"<u{size}"), scales.view(f"<u{size}")
         half, low = 4 * size, (1 << 4 * size) - 1
         later = scales >> half
-        values, scales = (values & low) * later + (values >> half), (scales & low) * later
+        tail = values >> half
+        values &= low
+        values *= later
+        values += tail
+        scales &= low
+        scales *= later
     total = values[:, 0].copy()
     for value, scale in zip(values.T[1:], scales.T[1:], strict=True):
         total *= scale

@@ -18,6 +18,8 @@ _UNIT = re.compile(
     rf"[(\[][^\d]*[)\]]|(?:in )?(?:[kKmMT]|thousands?|millions?|'?000s?)? ?(?:of )?(?:{CURRENCY}|%)"
     r" ?(?:[kKmM]|'?000s?)?|(?:in )?(?:thousands|millions)|[-=:]{3,}"
 )
+# "about 1250.5" under a heading is a spoilt loss, where "Loss 2021" under a title is a heading.
+_HOLDS_AMOUNT = re.compile(r"(?<![\w.,'])(?!(?:19|20)\d\d\b|000)\d")
 _STARTS_LIKE_DATA = re.compile(r"[-+(<>~=#]?\W?\d|[-+]?(?:inf|infinity|∞)$|#[A-Z/0]+[!?]|=", re.IGNORECASE)
 
 
@@ -155,6 +157,13 @@ def _heading(top: dict[int, list[str]], wanted: set[str]) -> tuple[int | None, i
     if start is None:
         return rows[0], rows[0] + 1
     while start and is_damaged_data(top[rows[start - 1]]):
+        start -= 1
+    if (
+        usual == 1
+        and start > 1
+        and rows[start] - rows[start - 2] == 2
+        and _HOLDS_AMOUNT.search(top[rows[start - 1]][-1])
+    ):
         start -= 1
     above = rows[:start]
     if len(above) > 1 and _is_units(top[above[-1]]):
