@@ -15,7 +15,7 @@ from symrisk.engine.text import as_law
 from symrisk.engine.verification import rounding
 from symrisk.engine.verification.abbreviations import check_names, tree_of, written_out
 from symrisk.engine.verification.comparison import Comparison
-from symrisk.engine.verification.every_law import LOW, TwoPointReader, on_examples, on_two_points
+from symrisk.engine.verification.every_law import TwoPointReader, on_examples, on_two_points
 from symrisk.engine.verification.hints import repair_hints, symbol_hints
 from symrisk.engine.verification.reading import NeedsLaw, Reader
 from symrisk.engine.verification.sides import Side
@@ -76,7 +76,7 @@ class Setting:
             comparison = self._comparison(reader, relation, (left, right), trees)
         except NeedsLaw:
             return None
-        if any(part.expr.has(LOW) for part in reader.parts.values()):
+        if isinstance(reader, TwoPointReader) and reader.has_measured:
             return on_two_points(comparison)
 
         @cache

@@ -48,9 +48,12 @@ class _TwoPointValue(Formula):
 class TwoPointReader(Reader):
     """Gives each distortion measure its value on a loss of `LOW`, or of `LOW + STEP` with chance `CHANCE`."""
 
+    has_measured = False
+
     def measured(self, measure: Measure) -> Formula:
         if not isinstance(measure, Distortion):
             raise NeedsLaw
+        self.has_measured = True
         g = release(substitute(measure.expression, {U: CHANCE}))
         domain = And(measure.domain, CHANCE > 0, CHANCE < 1, STEP >= 0)
         return _TwoPointValue(LOW + STEP * g, domain, parameters=measure.symbols)
@@ -60,13 +63,15 @@ def on_two_points(comparison: Comparison) -> Verdict | None:
     """The verdict for every law, or None if laws with two values do not settle it."""
     left, right = comparison.left, comparison.right
     parts = {**left.parts, **right.parts}
-    slots = [slot for slot, part in parts.items() if part.expr.has(LOW)]
+    slots = [slot for slot, part in parts.items() if STEP in part.symbols.values()]
     difference = left.written - right.written
     weights = [difference.diff(slot) for slot in slots]
     is_linear = not any(weight.has(*slots) for weight in weights) and not any(
         node.has(*slots) for node in difference.atoms(*BRANCHING, floor, ceiling)
     )
-    is_linear &= all(isinstance(parts[slot], _TwoPointValue) for slot in slots) and not difference.has(LOW)
+    is_linear &= all(isinstance(parts[slot], _TwoPointValue) for slot in slots) and not comparison.where.has(
+        STEP
+    )
     constant = difference.xreplace(dict.fromkeys(slots, 0)) if is_linear else difference
     if is_linear and all(is_identically_zero(pin(e), comparison.facts) for e in (constant, sum(weights))):
         unit = {LOW: 0, STEP: 1}
