@@ -68,7 +68,7 @@ class UtilityPremium(Compound, Measure):
             )
         if solvent == true and release(self._at(self.wealth + 1) - self._at(self.wealth)) == 0:
             raise SymriskError(
-                f"the utility does not increase at wealth = {spell(self.wealth)}; give a wealth below its peak"
+                f"the utility does not increase at wealth = {spell(self.wealth)}; give one below its peak"
             )
         return And(self._valid, solvent)
 

@@ -48,9 +48,7 @@ def main():
 
     sort = median_seconds(partial(np.sort, losses) for _, losses, _ in inputs(SIZES[0]))
     print(f"One `numpy.sort` of {SIZES[0]:,} losses takes {1e3 * sort:.2f} ms.\n")
-    print(
-        "| Measure | Law | Derivation (ms) | 100,000 points (ms) | Over budget | 1,000,000 points (ms) | Growth |"
-    )
+    print("| Measure | Law | Derivation, ms | 10⁵ points, ms | Share of budget | 10⁶ points, ms | Growth |")
     print("|---|---|---|---|---|---|---|")
     for name, measure in MEASURES.items():
         derivation = median_seconds(partial(on_lomax, measure, level) for level, _, _ in inputs(1))

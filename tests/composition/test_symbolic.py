@@ -1,4 +1,4 @@
-"""Formulas derived with symbols, then evaluated where levels meet atoms and amounts meet the ends of pieces."""
+"""Formulas derived with symbols, then evaluated where levels and amounts meet the ends of pieces."""
 
 import itertools
 import pickle

@@ -15,7 +15,7 @@ from symrisk.choquet.runs.series import term_at, term_count
 from symrisk.choquet.runs.source import K, Source
 from symrisk.choquet.shapes import Arc, Atom
 from symrisk.choquet.surgery.ends import value_at
-from symrisk.special.numbers import pin, release, substitute
+from symrisk.special.numbers import parameters_of, pin, release, substitute
 from symrisk.special.variables import U, X
 
 if TYPE_CHECKING:
@@ -41,16 +41,26 @@ class Lattice:
     rising: bool = True
     far_end: Expr = oo
     """The limit of the amounts, if the run is endless."""
+    bounds: tuple[Expr | None, Expr | None] = (None, None)
+    """Amounts below and above the atoms, where a symbolic cut left an end unknown and the run maybe empty."""
 
     @property
     def low(self) -> Expr:
-        """The least amount."""
-        return self.amount_of(self.first if self.rising else self.last)
+        """The least amount, or a bound on it."""
+        return (
+            self.amount_of(self.first if self.rising else self.last)
+            if self.bounds[0] is None
+            else self.bounds[0]
+        )
 
     @property
     def high(self) -> Expr:
-        """The greatest amount."""
-        return self.amount_of(self.last if self.rising else self.first)
+        """The greatest amount, or a bound on it."""
+        return (
+            self.amount_of(self.last if self.rising else self.first)
+            if self.bounds[1] is None
+            else self.bounds[1]
+        )
 
     def amount_of(self, k: Expr) -> Expr:
         """The amount of atom k."""
@@ -95,14 +105,13 @@ class Lattice:
 
     def around(self, k: Expr) -> tuple[list[Lattice], Atom, list[Lattice]]:
         """The atoms below atom k in amount, that atom, and those above it."""
-        before, after = self._part(self.first, _moved(k, -1)), self._part(_moved(k, 1), self.last)
-        return (before, self.atom(k), after) if self.rising else (after, self.atom(k), before)
+        below, above = self._halves(_moved(k, -1), _moved(k, 1), self.amount_of(k))
+        return below, self.atom(k), above
 
     def cut(self, x: Expr, ties_below: bool) -> tuple[list[Lattice], list[Lattice]]:
         """The atoms below and above an amount from `low` to `high`."""
         k = self._first_past(x, ties_below)
-        before, after = self._part(self.first, _moved(k, -1)), self._part(k, self.last)
-        return (before, after) if self.rising else (after, before)
+        return self._halves(_moved(k, -1), k, x)
 
     def survival_at(self, x: Expr, facts: Facts) -> Expr:
         """P(X > x) for low ≤ x < high."""
@@ -118,6 +127,10 @@ class Lattice:
         return vectorise(release(self.amount_of(K)), [K])(numbers)
 
     def weighed(self, arc: Arc, payoff: Expr, facts: Facts) -> Expr:
+        value = self._weighed(arc, payoff, facts)
+        return pin(number) if not parameters_of(value) and (number := release(value)).is_Rational else value
+
+    def _weighed(self, arc: Arc, payoff: Expr, facts: Facts) -> Expr:
         if not self._meets(arc, facts):
             return S.Zero
         low, high = self._overlap(arc, facts)
@@ -202,12 +215,19 @@ class Lattice:
         gap = x - self.amount_of(K)
         return least_number(gap if self.rising else -gap, self.first, _moved(self.last, 1), strict)
 
-    def _part(self, first: Expr, last: Expr) -> list[Lattice]:
+    def _halves(self, until: Expr, since: Expr, x: Expr) -> tuple[list[Lattice], list[Lattice]]:
+        """The atoms up to one number and those from another, in rising order of amount. They part at x."""
+        ranges = [(self.first, until), (since, self.last)]
+        below, above = ranges if self.rising else ranges[::-1]
+        bound = None if release(since).is_Integer else x
+        return self._part(*below, (self.bounds[0], bound)), self._part(*above, (bound, self.bounds[1]))
+
+    def _part(self, first: Expr, last: Expr, bounds: tuple[Expr | None, Expr | None]) -> list[Lattice]:
         if first == oo or release(first - last) == 1:
             return []
         start, end = self.level_after(_moved(first, -1)), self.level_after(last)
         top, bottom = (start, end) if self.rising else (end, start)
-        return [replace(self, first=first, last=last, top=top, bottom=bottom)]
+        return [replace(self, first=first, last=last, top=top, bottom=bottom, bounds=bounds)]
 
 
 def _moved(k: Expr, step: int) -> Expr:

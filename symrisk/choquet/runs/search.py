@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Integer, Lambda, Piecewise, oo
+from sympy import Expr, Integer, Lambda, oo
 
 from symrisk.choquet.runs.source import K
 from symrisk.special import IntegerRoot
@@ -20,20 +21,27 @@ if TYPE_CHECKING:
 
 def least_number(gap: Expr, first: Expr, last: Expr, strict: bool) -> Expr:
     """The least K from `first` on at which the falling `gap` is ≤ 0 (< 0 if strict), or else `last`."""
-    from symrisk.numeric.precise import holds
-
     low, high = release(first), release(last)
     if parameters_of(gap) != [K] or not low.is_Integer or not (high.is_Integer or high == oo):
-        return IntegerRoot(Lambda(K, Piecewise((-1, gap < 0), (1, True)) if strict else gap), first, last)
-    exact = release(gap)
-    condition = exact < 0 if strict else exact <= 0
-
-    def reached(k: int) -> bool:
-        if exact.has(Entry) and (value := substitute(exact, {K: k})).is_Rational:
-            return bool(value < 0 if strict else value <= 0)
-        return holds(condition, {K: Integer(k)})
-
+        if not strict:
+            return IntegerRoot(Lambda(K, gap), first, last)
+        # The first number past the mark follows the last one that is not, which a search backwards finds.
+        return -IntegerRoot(Lambda(K, -substitute(gap, {K: -K - 1})), -last, -first)
+    reached = _test_for(release(gap), operator.lt if strict else operator.le)
     return pin(Integer(least_integer(reached, int(low), None if high == oo else int(high))))
+
+
+def _test_for(gap: Expr, compare: Callable[[Any, int], Any]) -> Callable[[int], bool]:
+    """An exact test of the gap's sign. Most often it is a table's entry less a rational, which is quick."""
+    from symrisk.numeric.precise import holds
+
+    mark, varying = gap.as_coeff_Add()
+    factor, entry = varying.as_coeff_Mul()
+    if isinstance(entry, Entry):
+        shift = int(entry.argument - K)
+        return lambda k: bool(compare(factor * entry.function.exact(k + shift) + mark, 0))
+    condition = compare(gap, 0)
+    return lambda k: holds(condition, {K: Integer(k)})
 
 
 def numbers_reaching(

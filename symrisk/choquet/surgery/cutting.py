@@ -38,15 +38,13 @@ def tail_beyond(pieces: Sequence[Piece], x: Expr, facts: Facts) -> Expr:
 def tail_beyond_quantile(pieces: Sequence[Piece], tail: Expr, facts: Facts) -> Expr:
     """P(X > q) at the lower quantile q, which is less than `tail` if q falls on an atom."""
     piece = piece_at(pieces, tail, True, facts)
-    if isinstance(piece, Lattice):
-        tail = piece.atom(piece.number_at(tail, True)).bottom
-    elif isinstance(piece, Atom):
-        tail = piece.bottom
     rest = pieces[pieces.index(piece) + 1 :]
+    last = piece.atom(piece.number_at(tail, True)) if isinstance(piece, Lattice) else piece
+    tail = last.bottom if isinstance(last, Atom) else tail
     if not rest or isinstance(rest[0], Span):
         return tail
-    end = highest(piece, facts)
-    touches = precedes(lowest(rest[0], facts), end, facts) and precedes(tail, piece.bottom, facts)
+    end = highest(last, facts)
+    touches = precedes(lowest(rest[0], facts), end, facts) and precedes(tail, last.bottom, facts)
     return tail_beyond(rest, end, facts) if touches else tail
 
 

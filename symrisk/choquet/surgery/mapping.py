@@ -78,7 +78,11 @@ def _mapped(piece: Piece, h: Expr, facts: Facts) -> Piece:
         return replace(piece, value=substitute(h, {X: piece.value}))
     if isinstance(piece, Lattice):
         end = value_at(h, X, piece.far_end, -1 if piece.rising else 1, facts) if piece.last == oo else oo
-        return replace(piece, value=substitute(h, {X: piece.value}), far_end=end)
+        below, above = (
+            bound if bound is None else value_at(h, X, bound, side, facts)
+            for bound, side in zip(piece.bounds, (1, -1), strict=True)
+        )
+        return replace(piece, value=substitute(h, {X: piece.value}), far_end=end, bounds=(below, above))
     assert isinstance(piece, Span)
     slope = h.diff(X)
     if not slope.has(X):
@@ -113,6 +117,7 @@ def _reflected(piece: Piece) -> Piece:
     if isinstance(piece, Atom):
         return Atom(-piece.value, top, bottom)
     if isinstance(piece, Lattice):
+        above, below = (bound if bound is None else -bound for bound in piece.bounds)
         return replace(
             piece,
             top=top,
@@ -121,6 +126,7 @@ def _reflected(piece: Piece) -> Piece:
             level=1 - piece.level,
             rising=not piece.rising,
             far_end=-piece.far_end,
+            bounds=(below, above),
         )
     assert isinstance(piece, Span)
     quantile = substitute(piece.quantile, {U: 1 - U}).replace(
