@@ -48,7 +48,7 @@ def style(index: int) -> dict[str, Any]:
 
 
 def literal(text: object, width: int = 60) -> str:
-    """Text that Matplotlib shows as it is: a dollar sign would start mathematics, and a leading _ hides it."""
+    """Text that Matplotlib shows as it is: $ would start mathematics, and a leading _ would hide it."""
     lines = textwrap.wrap(str(text), width, max_lines=3, placeholder=" …")
     shown = "\n".join(lines).replace("$", r"\$")
     return f" {shown}" if shown.startswith("_") else shown

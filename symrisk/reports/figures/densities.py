@@ -44,7 +44,8 @@ def plot_risk_density(
     distortion, chosen = with_numbers(as_distortion(distortion)), [read_loss(loss) for loss in losses]
     if len(chosen) != 1:
         return _compared(chosen, distortion, window, labels, ax)
-    (name,) = labels or [name_of(chosen[0])]
+    names_of(chosen, labels)
+    name = labels[0] if labels else name_of(chosen[0])
     levels, mean, risk = _curves(chosen[0], distortion, window)
     ax = axes_or_new(ax)
     ax.fill_between(levels, mean, color=canvas.BLUE, alpha=0.75, linewidth=0, label="Mean density m(p)")
@@ -90,9 +91,14 @@ def plot_capital(
         shaded, labels = f"Probability of a shortfall, {1 - level:.3g}", (canvas.AMOUNT, name)
     ax.plot(across, curve, **style(0), label=name)
     beyond = np.append(cut, across[across > cut])
-    ax.fill_between(
-        beyond, np.interp(beyond, across, curve), color=canvas.VERMILION, linewidth=0, label=shaded
-    )
+    heights = np.interp(beyond, across, curve)
+    if view == "levels" and not isinstance(loss, Law):
+        # A moving average stops short of level 1, so the shortfall is shown at its exact average height.
+        exact = sample_densities(loss, distortion)
+        slices = (exact.mean if exact.risk is None else exact.mean + exact.risk)[exact.levels >= cut]
+        beyond, heights = np.array([cut, 1]), np.full(2, slices.mean() if len(slices) else 0.0)
+        ax.set_ylim(top=max(ax.get_ylim()[1], 1.05 * heights[0]))
+    ax.fill_between(beyond, heights, color=canvas.VERMILION, linewidth=0, label=shaded)
     ax.axvline(cut, **canvas.GUIDE, label=f"Capital {amount:.4g}, at level {level:.4g}")
     ax.set_ylim(bottom=0)
     return finished(ax, *labels, name_of(loss))

@@ -26,7 +26,7 @@ _DOTS: dict[str, Any] = {
 
 
 def plot_hill(sample: Any, *, k: int | None = None, confidence: float = 0.95, ax: Axes | None = None) -> Axes:
-    """Hill's index against the number of largest losses, with its interval, and with `k` or the automatic one."""
+    """Hill's index and its interval against the number of largest losses. `k` marks one of them."""
     counts, index, low, high = hill_path(sample, confidence)
     try:
         chosen = hill(sample, k, confidence)

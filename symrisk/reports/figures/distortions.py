@@ -97,7 +97,7 @@ def plot_gluevar_region(alpha: Any, beta: Any, *, view: str = "weights", ax: Axe
         ax.plot(*point, "o", color=canvas.BLACK, markersize=5)
         align = "right" if offset[0] < 0 else "left"
         ax.annotate(name, point, xytext=offset, textcoords="offset points", fontsize="small", ha=align)
-    ax.margins(0.2, 0.12)
+    ax.margins(0.27, 0.12)
     title = f"GlueVaR with α = {1 - a:.12g} and β = {1 - b:.12g}"
     if view == "heights":
         return finished(ax, "Height h1 = g(1 − β)", "Height h2 = g(1 − α)", title, "lower right")

@@ -27,14 +27,15 @@ class RootSearch(OverRange):
 
     def over(self, stretch: Stretch) -> Number:
         s = self._solved(stretch, *self._bracket(stretch))
-        scale = np.maximum(np.abs(s), 1.0 if stretch.low or stretch.high else 1e-3)
-        (below, _), (at, noise), (above, _) = (
-            self._residual(stretch, s + k * 1e-7 * scale) for k in (-1, 0, 1)
-        )
-        rise = np.abs(above - below)
-        doubt = np.where(
-            (rise > 8 * noise) & (rise < np.inf), (np.abs(at) + noise) / rise * 2e-7 * scale, np.inf
-        )
+        at, noise = self._residual(stretch, s)
+        doubt = np.full(stretch.count, np.inf)
+        for least_scale in (1.0,) if stretch.low or stretch.high else (1e-3, 1e-300):
+            reach = 1e-7 * np.maximum(np.abs(s), least_scale)
+            rise = np.abs(self._residual(stretch, s + reach)[0] - self._residual(stretch, s - reach)[0])
+            clear = (rise > 8 * noise) & (rise < 10) & (doubt == np.inf)
+            doubt = np.where(clear, (np.abs(at) + noise) / rise * 2 * reach, doubt)
+            if (doubt < np.inf).all():
+                break
         frame, slope = stretch.at(s[:, None])
         root = frame.values[self.bound.variable]
         error = root.error + np.abs(divide(slope, root).floats()) * doubt[:, None]
@@ -78,11 +79,16 @@ class RootSearch(OverRange):
         rows = np.flatnonzero(~np.isnan(a) & np.isnan(roots))
         a, b, at_a, at_b = a[rows], b[rows], at_a[rows], at_b[rows]
         share = np.full(len(rows), 0.5)
-        least_scale = 1.0 if stretch.low or stretch.high else 1e-30
+        least_scale = 1.0 if stretch.low or stretch.high else 1e-300
         for _ in range(_MOST_STEPS):
             if not len(rows):
                 break
             s = a + share * (b - a)
+            if least_scale < 1:
+                # A root may be any number of decades from 0, so a lopsided bracket is halved in decades.
+                near, far = np.minimum(np.abs(a), np.abs(b)), np.maximum(np.abs(a), np.abs(b))
+                decades = np.sqrt(np.maximum(near, far * 1e-20)) * np.sqrt(far) * np.sign(a + b)
+                s = np.where((share == 0.5) & (near < far / 100), decades, s)
             at_s, _ = self._residual(stretch.rows(rows), s)
             same = np.sign(at_s) == np.sign(at_a)
             c, at_c = np.where(same, a, b), np.where(same, at_a, at_b)

@@ -5,11 +5,14 @@ from __future__ import annotations
 from itertools import permutations
 
 from sympy import (
+    Abs,
     Add,
     Basic,
     Expr,
     Integral,
     Lambda,
+    Max,
+    Min,
     Mul,
     Not,
     Piecewise,
@@ -19,12 +22,15 @@ from sympy import (
     Tuple,
     beta,
     betainc,
+    ceiling,
     exp,
     expand_mul,
+    floor,
     gamma,
     log,
     loggamma,
     lowergamma,
+    sign,
     uppergamma,
 )
 from sympy.logic.boolalg import Boolean
@@ -145,7 +151,12 @@ class _Rewriter:
 
     def _arguments(self, expr: Expr) -> Expr:
         arguments = [a.func(*map(self, a.args)) if isinstance(a, Tuple) else self(a) for a in expr.args]
-        return expr if tuple(arguments) == expr.args else build(expr.func, *arguments)
+        if tuple(arguments) == expr.args:
+            return expr
+        # Not knowing that the new arguments are real, SymPy would expand these in complex parts.
+        if isinstance(expr, (Abs, Min, Max, sign, floor, ceiling)):
+            return expr.func(*arguments, evaluate=False)
+        return build(expr.func, *arguments)
 
     def _function(self, expr: Expr) -> Expr:
         direct = self._arguments(expr)
@@ -155,8 +166,8 @@ class _Rewriter:
         probabilities = [expr.args[place] for place in places if expr.args[place] not in (0, 1)]
         if all(map(self._is_input, probabilities)):
             return direct
-        sign, function = image.as_coeff_Mul()
-        image = sign * self._arguments(function)
+        coefficient, function = image.as_coeff_Mul()
+        image = coefficient * self._arguments(function)
         return (
             self.either(image, direct) if all(map(_near_one, probabilities)) else self.either(direct, image)
         )
