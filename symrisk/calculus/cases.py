@@ -45,7 +45,9 @@ def cases(work: Callable[[Facts], Value], facts: Facts, limit: int = 64) -> list
             forks += 1
             for side in (negation(normal(fork.condition)), normal(fork.condition)):
                 plain = current.reduce(side)
-                narrowed = current.given(side) if plain.has(Or) else current.given(side, plain)
+                narrowed = current if plain.has(Or) else current.given(plain)
+                if narrowed.holds(side) is not True or plain.has(Or):
+                    narrowed = narrowed.given(side)
                 if not narrowed.empty():
                     pending.append((narrowed, all_of(path, normal(plain))))
             if len(found) + len(pending) > limit or forks > 4 * limit:

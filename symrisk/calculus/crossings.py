@@ -22,8 +22,9 @@ from symrisk.calculus.signs.masks import (
 from symrisk.calculus.signs.polynomials import TooLarge, is_rational, polynomial
 from symrisk.calculus.signs.unwrapping import unwrapped
 
-_MAX_DERIVATIVES = 3
+_MAX_DERIVATIVES = 2
 _MAX_OPERATIONS = 200
+_SMALL = 30
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,8 @@ def stretches(
         forms.append(form)
     if isinstance(moving, Mul):
         return _of_product(moving, constant, var, low, high, facts, roots, derivatives)
-    for form in sorted(forms, key=lambda form: form.diff(var).count(var)) if derivatives else ():
+    forms = [form for form in forms if derivatives and form.count_ops() <= _SMALL]
+    for form in sorted(forms, key=lambda form: form.diff(var).count(var))[:2]:
         slopes = stretches(form.diff(var), var, low, high, facts, roots, derivatives - 1)
         parts = [_monotone(form, var, slope, facts, roots) for slope in slopes or ()]
         if parts and all(parts):

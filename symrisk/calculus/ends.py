@@ -4,6 +4,7 @@ from sympy import AccumBounds, Add, Expr, Function, Integral, Lambda, Mul, Pow, 
 
 from symrisk.calculus.factoring import rational_factors
 from symrisk.calculus.facts import Facts, Fork
+from symrisk.calculus.signs.polynomials import is_rational, variables
 
 _INFINITE = (oo, -oo)
 
@@ -77,13 +78,13 @@ def _power(base: Expr, exponent: Expr, facts: Facts, from_above: bool) -> Expr:
         if not from_above:
             raise _Indeterminate
         return oo
-    if isinstance(base, Pow) and facts.positive(base.base):
-        return base.base ** (base.exp * exponent)
-    if exponent.is_Rational and not exponent.is_Integer and base.is_Add and base.free_symbols:
+    if exponent.is_Rational and not exponent.is_Integer and variables(base) and is_rational(base):
         # Roots of related fractions, such as c and 1 − c, then share their factors.
         scale, factors = rational_factors(base)
         if scale > 0 and all(facts.nonnegative(factor) for factor, _ in factors):
             return scale**exponent * Mul(*(factor ** (n * exponent) for factor, n in factors))
+    if isinstance(base, Pow) and facts.positive(base.base):
+        return base.base ** (base.exp * exponent)
     return base**exponent
 
 

@@ -32,9 +32,9 @@ from symrisk.calculus.signs.masks import (
     relation,
     within,
 )
-from symrisk.calculus.signs.polynomials import TooLarge, rank, variables
+from symrisk.calculus.signs.polynomials import TooLarge, is_rational, rank, variables
 from symrisk.calculus.signs.reduction import reduced
-from symrisk.calculus.signs.samples import draw_points
+from symrisk.calculus.signs.samples import Relation, draw_points
 from symrisk.calculus.signs.search import Search
 from symrisk.special.numbers import pin, release
 
@@ -215,7 +215,7 @@ class Facts:
     def _solved(self) -> tuple[dict[Symbol, Expr], Knowledge]:
         parts = [part for part in parts_of(self.condition, And) if isinstance(part, Relational)]
         integers = frozenset(filter(None, map(logic.integer_symbol, parts)))
-        relations = tuple(as_relation(part) for part in parts if logic.integer_symbol(part) is None)
+        relations = tuple(item for part in parts if not logic.integer_symbol(part) for item in _implied(part))
         values: dict[Symbol, Expr] = {}
         known = knowledge(relations, integers)
         while not known.contradictory and (found := solved_equality(known)):
@@ -301,18 +301,31 @@ class Facts:
         if len(self._groups) > 1:
             return any(group.empty() for group in self._groups)
         if self._is_union:
-            return self.alternatives == ()
+            return not self._has_sample() and self.alternatives == ()
         parts, known = parts_of(self.condition, And), self._known
         if self.condition is S.false or known.contradictory or any(negation(part) in parts for part in parts):
             return True
+        if any(expr.has(S.ComplexInfinity) for expr, _ in known.relations):
+            return True
         if any(not variables(expr) and not Facts().signs(expr) & mask for expr, mask in known.relations):
             return True
-        if known.samples.inner and all(
-            known.samples.inner[0].sign(expr) != ANY for expr, _ in known.relations
-        ):
+        point = known.samples.first
+        if point is not None and all(point.sign(expr) != ANY for expr, _ in known.relations):
             return False
         for part in parts:
             if Facts(all_of(*(other for other in parts if other is not part))).holds(part) is False:
+                return True
+        return False
+
+    def _has_sample(self) -> bool:
+        """Whether a point drawn without regard to the "or" clauses happens to satisfy them."""
+        core = _facts(all_of(*(part for part in parts_of(self.condition, And) if not isinstance(part, Or))))
+        values, known = core._solved
+        for point in known.samples.inner if not known.contradictory else ():
+            full = Point(
+                {symbol: point.value(values.get(symbol, symbol)) for symbol in variables(self.condition)}
+            )
+            if full.satisfies(self.condition):
                 return True
         return False
 
@@ -346,6 +359,16 @@ def _facts(condition: Boolean) -> Facts:
     facts = object.__new__(Facts)
     facts.condition, facts._signs, facts._truths = condition, {}, {}
     return facts
+
+
+@lru_cache(maxsize=1 << 12)
+def _implied(condition: Relational) -> tuple[Relation, ...]:
+    """The relation, and the bounds that it comes to if it is a curve in one symbol: 1/x > 1 gives 0 < x < 1."""
+    expr, mask = as_relation(condition)
+    if len(variables(expr)) != 1 or not is_rational(expr) or not any(map(variables, expr.atoms(sp.Pow))):
+        return ((expr, mask),)
+    plain = parts_of(normal(Facts().reduce(condition)), And)
+    return (expr, mask), *(as_relation(part) for part in plain if isinstance(part, Relational))
 
 
 @lru_cache(maxsize=1 << 9)

@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import TooManyCases, cases
 from symrisk.calculus.facts import Facts, Fork
-from symrisk.calculus.signs.logic import any_of, negation, normal
+from symrisk.calculus.signs.logic import any_of, literals, negation
 from symrisk.calculus.signs.polynomials import variables
 from symrisk.calculus.witnesses import Values, simple_points
 from symrisk.errors import SymriskError
@@ -75,11 +75,6 @@ def settle(
         return Finding(S.true, how=how)
     if refuter is None:
         return Finding(None, how=how)
-    region = None
-    if all(value is not None for value, _, _ in found):
-        passing = facts.reduce(any_of(*(condition for value, _, condition in found if value)))
-        failing = facts.reduce(any_of(*(condition for value, _, condition in found if not value)))
-        region = min(passing, facts.reduce(negation(normal(failing))), key=lambda option: option.count_ops())
     suspects = sorted(
         (item for item in found if not item[0]), key=lambda i: (i[0] is None, len(i[1].equalities))
     )
@@ -93,8 +88,18 @@ def settle(
         except (Fork, SymriskError, TooManyCases):
             continue
         if failure is not None:
-            return Finding(region, point | failure[0], how, failure[1])
+            return Finding(_region(found, facts), point | failure[0], how, failure[1])
     return Finding(None, how=how)
+
+
+def _region(found: list[tuple[bool | None, Facts, Boolean]], facts: Facts) -> Boolean | None:
+    if any(value is None for value, _, _ in found):
+        return None
+    passing, failing = ([path for value, _, path in found if value is side] for side in (True, False))
+    region = facts.reduce(any_of(*map(facts.reduce, passing)))
+    if len(list(literals(region))) > 3 and len(failing) < len(passing):
+        region = min(region, facts.reduce(negation(any_of(*failing))), key=lambda option: option.count_ops())
+    return region
 
 
 def _is_worth_a_case(condition: Boolean) -> bool:

@@ -13,8 +13,9 @@ from symrisk.calculus.facts import Facts
 from symrisk.calculus.findings import Finding, every, settle
 from symrisk.calculus.identity import is_identically_zero
 from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
+from symrisk.calculus.signs.floats import Point
 from symrisk.calculus.signs.logic import all_of, parts_of
-from symrisk.calculus.signs.masks import MASK, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, relation, within
+from symrisk.calculus.signs.masks import ANY, MASK, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, relation, within
 from symrisk.calculus.signs.masks import flipped as mirrored
 from symrisk.calculus.signs.polynomials import is_rational, rank, variables
 from symrisk.calculus.smooth_inequality import stays_above
@@ -116,14 +117,13 @@ def pointwise(expr: Expr, facts: Facts, allowed: int, any_region: bool = False) 
             return truth
         if is_rational(case.reduce(question)) and len(variables(smooth)) == 1:
             return case.decide(question)
-        seen = {sign_at(smooth, point) for point in case.points(4, variables(smooth))}
+        points = case.points(12, variables(smooth), moderate=False)
+        seen = {Point({s: float(value) for s, value in point.items()}).sign(smooth) for point in points}
         for side, sign in ((1, POSITIVE), (-1, NEGATIVE)):
-            for strict in (True, False) if seen <= {sign, ZERO, None} else ():
-                proved = sign if strict else sign | ZERO
-                settles = within(proved, allowed) or not proved & allowed
-                symbols = sorted(variables(smooth), key=rank)[:4] if settles else []
-                if any(_throughout(side * smooth, var, case, strict) for var in symbols):
-                    return within(proved, allowed)
+            strict = bool(sign & allowed) != bool(ZERO & allowed)
+            symbols = sorted(variables(smooth), key=rank)[:4] if seen <= {sign, ZERO, ANY} else []
+            if any(_throughout(side * smooth, var, case, strict) for var in symbols):
+                return bool(sign & allowed)
         return case.decide(question) if any_region or is_rational(case.reduce(question)) else None
 
     def refuter(point: Values, thorough: bool) -> tuple[Values, None] | None:

@@ -141,6 +141,8 @@ class _Question:
         if signs != masks.ANY:
             return bool(signs & self.allowed)
         divided = powsimp(second / first, combine="exp") * b + a
+        if divided.count(self.var) >= self.expr.count(self.var):
+            return None
         return replace(self, expr=divided if self.inside.positive(first) else -divided).answer()
 
     def _end(self, expr: Expr, at_high: bool) -> Expr | None:
@@ -159,13 +161,17 @@ class _Question:
         return True
 
     def _by_shape(self) -> bool | None:
-        """It is enough to be monotone, or concave, and not negative at the ends that matter."""
+        """It is enough to start at or above zero and move away, or to be concave between two such ends."""
         ends = [self._end(self.expr, at_high) for at_high in (False, True)]
         fine = [end is not None and self.facts.nonnegative(end) for end in ends]
         slope = self.expr.diff(self.var)
         for usable, derivative in ((fine[0], slope), (fine[1], -slope), (all(fine), -slope.diff(self.var))):
             if usable and within(self.inside.signs(derivative), self.allowed):
                 return True
+        for at_high, inward in ((False, slope), (True, -slope)):
+            start = self._end(inward, at_high) if fine[at_high] else None
+            if start is not None and self.facts.nonnegative(start):
+                return True if within(self.inside.signs(slope.diff(self.var)), self.allowed) else None
         return None
 
     def _by_intervals(self) -> bool | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from functools import lru_cache
 
 from sympy import Expr, Rational, S, Symbol, oo
@@ -13,10 +12,11 @@ from symrisk.calculus.facts import Facts
 from symrisk.calculus.signs.polynomials import variables
 from symrisk.special.numbers import pin
 
-_MAX_BOXES = 600
+_MAX_BOXES = 400
 _MAX_ORDER = 4
 _MAX_OPERATIONS = 400
-_END_TRIALS = 3
+_END_DEPTHS = (2, 6, 14, 30)
+_SMALL = 40
 
 
 @lru_cache(maxsize=256)
@@ -25,11 +25,11 @@ def subdivide(expr: Expr, var: Symbol, low: Expr, high: Expr) -> bool | Expr | N
     if (variables(expr) | variables(low) | variables(high)) - {var} or expr.count_ops() > _MAX_OPERATIONS:
         return None
     slope = expr.diff(var)
-    pending = deque([(low, high, 0)])
+    pending = [(low, high, 0)]
     for _ in range(_MAX_BOXES):
         if not pending:
             return True
-        start, end, depth = pending.popleft()
+        start, end, depth = pending.pop()
         middle = _between(start, end)
         if middle is None:
             return None
@@ -40,7 +40,7 @@ def subdivide(expr: Expr, var: Symbol, low: Expr, high: Expr) -> bool | Expr | N
             return middle
         if _is_positive(expr, slope, var, start, end, middle):
             continue
-        at_an_end = depth and (start == low or end == high) and depth % _END_TRIALS == 0 and depth < 40
+        at_an_end = depth in _END_DEPTHS and (start == low or end == high)
         if not (at_an_end and _positive_beside_end(expr, var, start, end, end == high, _MAX_ORDER)):
             pending += [(start, middle, depth + 1), (middle, end, depth + 1)]
         if depth > 60:
@@ -85,8 +85,14 @@ def _positive_beside_end(expr: Expr, var: Symbol, start: Expr, end: Expr, at_hig
     """Where it tends to zero at the end, it is positive if it grows away from that end."""
     low, high = pin(start), pin(end)
     value = _value(expr, var, start, end)
-    if (value is not None and value > 0) or Facts().between(var, low, high).positive(expr):
+    if value is not None and value > 0:
         return True
+    if expr.count_ops() <= _SMALL and Facts().between(var, low, high).positive(expr):
+        return True
+    inner = start if at_high else end
+    there = _value(expr, var, inner, inner)
+    if there is None or not there > 0:
+        return False
     if not order or expr.count_ops() > _MAX_OPERATIONS:
         return False
     limit = end_value(expr, var, low, high, at_high, Facts())
@@ -96,8 +102,6 @@ def _positive_beside_end(expr: Expr, var: Symbol, start: Expr, end: Expr, at_hig
     if Facts().zero(limit):
         return _positive_beside_end(inward, var, start, end, at_high, order - 1)
     # With a positive limit, being monotone and positive at the inner end is enough.
-    inner = start if at_high else end
-    value = _value(expr, var, inner, inner)
-    if order < _MAX_ORDER - 1 or value is None or not value > 0 or not Facts().positive(limit):
+    if order < _MAX_ORDER - 1 or not Facts().positive(limit):
         return False
     return any(_positive_beside_end(side * inward, var, start, end, at_high, 1) for side in (1, -1))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sympy import Expr, Symbol, oo, together
+from sympy import Expr, Symbol, log, oo, together
 
 from symrisk.calculus import kernels
 from symrisk.calculus.crossings import same_sign_forms
@@ -42,10 +42,12 @@ def vanishes(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> bo
 def must_vanish(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> Iterator[Expr]:
     """Quantities free of `var` that are zero if `expr` is."""
     inside = facts.between(var, low, high)
-    for form in same_sign_forms(expr, inside):
-        top = together(form).as_numer_denom()[0]
-        if top.is_polynomial(var) and not kernels.has_high_power(top):
-            yield from kernels.coefficients(top, var)
+    for order in (0, 1):
+        for form in same_sign_forms(expr.diff(var, order) if order else expr, inside):
+            # Undoing powers leaves logarithms, which one more derivative turns into fractions.
+            for plain in (form, form.diff(var)) if form.has(log) else (form,):
+                if plain.is_rational_function(var) and not kernels.has_high_power(plain):
+                    yield from kernels.coefficients(together(plain).as_numer_denom()[0], var)
     for _ in range(3):
         for at_high in (False, True):
             value = end_value(expr, var, low, high, at_high, facts, fork=False)

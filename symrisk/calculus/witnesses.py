@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 
-from sympy import Expr, Rational, S, Symbol, exp, oo
+from sympy import And, Expr, Or, Rational, S, Symbol, exp, oo
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts, Fork
 from symrisk.calculus.signs.floats import Point
+from symrisk.calculus.signs.logic import as_relation
 from symrisk.calculus.signs.masks import NEGATIVE, POSITIVE, ZERO
 from symrisk.calculus.subdivision import subdivide
 from symrisk.special.numbers import pin, release, substitute
@@ -26,33 +29,39 @@ def simple_points(facts: Facts, count: int, symbols: Iterable[Symbol] = ()) -> I
     symbols = tuple(symbols)
     generic = facts.points(count, symbols)
     seen: list[Values] = []
-    for point in (*(_simplified(point, facts) for point in generic[:2]), *generic):
+    for point in chain((_simplified(point, facts) for point in generic[:2]), generic):
         if point not in seen:
             seen.append(point)
             yield point
     yield from (point for point in facts.points(count, symbols, moderate=False) if point not in seen)
 
 
-def _simplified(point: Values, facts: Facts) -> Values:
-    fixed = facts.equalities
+def _simplified(generic: Values, facts: Facts) -> Values:
+    point, fixed = generic, facts.equalities
     for symbol in [symbol for symbol in point if symbol not in fixed and point[symbol].is_Rational]:
         for denominator in _DENOMINATORS:
             value = Rational(round(Fraction(point[symbol]) * denominator), denominator)
             trial = point | {symbol: value}
             trial |= {other: release(expr.xreplace(trial)) for other, expr in fixed.items()}
-            if value and _admits(facts, trial):
+            if value and _seems_admitted(facts, trial):
                 point = trial
                 break
-    return point
+    return point if _holds_at(facts.condition, point) else generic
 
 
-def _admits(facts: Facts, point: Values) -> bool:
+def _seems_admitted(facts: Facts, point: Values) -> bool:
     if not all(value.is_real and Facts().signs(s) & Facts().signs(value) for s, value in point.items()):
         return False
-    try:
-        return Facts().holds(at_point(facts.condition, point)) is True
-    except TypeError:  # SymPy refuses to compare what has no real value.
-        return False
+    return bool(Point({symbol: float(value) for symbol, value in point.items()}).satisfies(facts.condition))
+
+
+def _holds_at(condition: Boolean, point: Values) -> bool:
+    if isinstance(condition, And | Or):
+        return (all if isinstance(condition, And) else any)(_holds_at(part, point) for part in condition.args)
+    if not isinstance(condition, Relational):
+        return condition is S.true
+    expr, allowed = as_relation(condition)
+    return bool((sign_at(expr, point) or 0) & allowed)
 
 
 def at_point(expr: Expr, point: Values) -> Expr:

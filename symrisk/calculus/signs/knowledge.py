@@ -61,11 +61,12 @@ class Knowledge:
         try:
             poly = search.polynomial(expr)
             if not _is_linear(expr):
-                core, taken = search.cleared(poly)
-                if is_strict(taken):
-                    poly, mask = core, masks.times(mask, taken)
-                else:
-                    self.has_products = True
+                for atom in poly.atoms():
+                    if min(poly.by_power(atom)) < 0 and search.sign(atom) & ZERO:
+                        self._learn(atom, NONZERO, search, 0)  # What is stated is defined.
+                poly, taken = search.cleared(poly, only_strict=True)
+                mask = masks.times(mask, taken)
+                self.has_products |= len(poly.terms) == 1 or not is_strict(search.cleared(poly)[1])
             poly, mask = self._rounded(poly, mask)
         except TooLarge:
             return

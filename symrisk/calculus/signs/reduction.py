@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, count
 from typing import TYPE_CHECKING
 
 from sympy import And, Or, S
@@ -23,6 +23,7 @@ Term = list[Boolean]
 """Relations that hold together."""
 
 _MAX_TERMS = 24
+_MAX_TRIALS = 60
 
 
 @lru_cache(maxsize=1 << 12)
@@ -91,10 +92,14 @@ def _minimal(terms: list[Term], facts: Facts) -> list[Term]:
         return terms
     outside = negation(any_of(*(all_of(*term) for term in terms)))
 
+    trials = count()
+
     def inside(term: Term) -> bool:
-        return facts.given(*term, outside).empty()
+        return next(trials) < _MAX_TRIALS and facts.given(*term, outside).empty()
 
     for index, term in enumerate(terms):
+        if any(set(earlier) <= set(term) for earlier in terms[:index]):
+            continue
         for item in _hardest_first(term):
             rest = [other for other in term if other != item]
             if inside(rest):

@@ -36,6 +36,7 @@ class Samples:
 
     def __init__(self, relations: tuple[Relation, ...], integers: frozenset[Symbol]) -> None:
         self.relations, self.integers = relations, integers
+        self._edges: dict[tuple[Relation, ...], list[Point]] = {}
 
     @cached_property
     def inner(self) -> list[Point]:
@@ -43,14 +44,18 @@ class Samples:
         return [Point(values) for values in islice(draws, _INNER_POINTS)]
 
     @cached_property
-    def on_edges(self) -> list[Point]:
-        """Points at which weak inequalities are equalities: each in turn, and each two."""
-        weak = [item for item in self.relations if item[1] in (NONNEGATIVE, NONPOSITIVE)]
-        found = []
-        for chosen in islice(chain(combinations(weak, 1), combinations(weak, 2)), 12) if self.inner else ():
+    def first(self) -> Point | None:
+        draws = draw_points(self.relations, self.integers, attempts=4 * _INNER_POINTS, moderate=False)
+        return next(map(Point, draws), None)
+
+    def _on_edge(self, chosen: tuple[Relation, ...]) -> list[Point]:
+        """A point, if one is found, at which these weak inequalities are equalities."""
+        if chosen not in self._edges:
             relations = [(item[0], ZERO) if item in chosen else item for item in self.relations]
-            found += map(Point, islice(draw_points(relations, self.integers, attempts=12), 1))
-        return found
+            self._edges[chosen] = list(
+                map(Point, islice(draw_points(relations, self.integers, attempts=8), 1))
+            )
+        return self._edges[chosen]
 
     def strict_signs(self, poly: Polynomial) -> int:
         """Those that the polynomial takes at the inner points."""
@@ -62,7 +67,12 @@ class Samples:
         return seen
 
     def touches_zero(self, poly: Polynomial) -> bool:
-        return ZERO in _signs(poly, self.on_edges)
+        """Whether it seems to vanish on some edge of the domain, or where two edges meet."""
+        symbols = frozenset().union(*map(variables, poly.atoms()))
+        weak = [item for item in self.relations if item[1] in (NONNEGATIVE, NONPOSITIVE)]
+        weak.sort(key=lambda item: len(variables(item[0]) ^ symbols))
+        edges = islice(chain(combinations(weak, 1), combinations(weak, 2)), 10)
+        return any(ZERO in _signs(poly, self._on_edge(chosen)) for chosen in edges)
 
 
 @lru_cache(maxsize=1 << 12)

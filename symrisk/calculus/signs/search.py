@@ -47,6 +47,7 @@ STEPS = 200
 MAX_DEPTH = 14
 MAX_UNWRAPPINGS = 3
 UNWRAPPING_COST = 15
+BLIND_COST = 8
 
 Edge = tuple[Polynomial, Polynomial, bool]
 """A bound of an atom v, as (a, b, strict): a·v + b is positive, or nonnegative."""
@@ -171,7 +172,8 @@ class Search:
         seen = self._seen(poly)
         if seen & NONZERO == NONZERO:
             return self._by_factors(poly, gone) if self.known.has_exclusions and self.depth <= 2 else ANY
-        self.steps -= 1
+        # With no sample point to rule goals out, most of them are false.
+        self.steps -= len(poly.terms) // 4 + (1 if seen else BLIND_COST)
         for direction in (POSITIVE, NEGATIVE):
             if not seen & masks.flipped(direction):
                 for found in self._proofs(poly if direction == POSITIVE else -poly, gone):
@@ -267,7 +269,7 @@ class Search:
             ((powers, below, above) for below, above in product(lower, upper)),
         )
         for coefficients, below, above in attempts:
-            self.steps -= 1
+            self.steps -= 1 + len(poly.terms) // 8
             yield self._between(coefficients, below, above, gone | {atom})
 
     def _between(self, powers: dict[int, Polynomial], below: Edge, above: Edge, gone: frozenset[Expr]) -> int:
