@@ -2,10 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from sympy import Dummy, Expr, Integral, Piecewise, S, Symbol, Tuple, cancel, lowergamma, oo, uppergamma
+from sympy import (
+    Dummy,
+    Expr,
+    Integral,
+    Piecewise,
+    Pow,
+    S,
+    Symbol,
+    Tuple,
+    cancel,
+    lowergamma,
+    oo,
+    uppergamma,
+    zoo,
+)
 
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.inverse import inverse_or_root
@@ -57,7 +71,8 @@ class Definition:
         """The smooth pieces of the function, in rising order of its variable. A cdf is turned into S."""
         low, high = (facts.resolve(end) for end in self.interval)
         function = 1 - self.expr if self.given == "cdf" else self.expr
-        return smooth_pieces(function, self.variable, low, high, facts)
+        pieces = smooth_pieces(function, self.variable, low, high, facts)
+        return [replace(piece, expr=_without_powers_of_zero(piece.expr, facts)) for piece in pieces]
 
     def pieces(self, facts: Facts) -> tuple[Span | Atom, ...]:
         """The law's pieces in rising order of amount. The definition is taken to be valid."""
@@ -89,6 +104,14 @@ def mass_above(density: Expr, low: Expr, high: Expr, facts: Facts) -> Expr:
     integrand = substitute(density, {X: _T})
     solution = integrate(integrand, _T, low, high, facts)
     return Integral(integrand, (_T, low, high)) if solution is None else solution.value
+
+
+def _without_powers_of_zero(expr: Expr, facts: Facts) -> Expr:
+    """Max(t, 0)^c leaves 0^c behind, which SymPy writes as zoo^(−c) if c looks negative."""
+    for power in expr.atoms(Pow):
+        if power.base in (0, zoo) and facts.decide((power.exp if power.base == 0 else -power.exp) > 0):
+            expr = expr.xreplace({power: S.Zero})
+    return expr
 
 
 def _from_quantile(

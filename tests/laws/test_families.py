@@ -185,7 +185,7 @@ def test_quantiles_and_limited_expected_values_agree_with_actuar(name, program):
     law = LAWS[name](**values)
     root, _, arguments = LAWS[name].elsewhere.actuar.partition("(")
     # actuar has no limited expected value for the Gumbel law, which is negative in part.
-    limited = "" if name == "Gumbel" else f", lev{root}(x, {arguments}"
+    limited = "" if name == "Gumbel" else f", lev{root}(x, order=1, {arguments}"
     script = "; ".join(f"{key} <- {float(value)!r}" for key, value in values.items())
     script += f"; x <- q{root}(c{LEVELS}, {arguments}; cat(sprintf('%.17g', c(x{limited})))"
     command = [program("Rscript"), "-e", f"suppressMessages(library(actuar)); {script}"]
@@ -194,3 +194,23 @@ def test_quantiles_and_limited_expected_values_agree_with_actuar(name, program):
     for limit, expected in zip(printed[:3], printed[3:], strict=False):
         ours = sr.derive(sr.Mean(), law.layer(attachment=0, limit=limit))
         assert float(ours) == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("law", "survival"),
+    [
+        (sr.Lomax(1, 2), stats.lomax(1, scale=2).sf),
+        (sr.BurrXII(a=0.5, c=2, scale=1), stats.burr12(2, 0.5).sf),
+        (sr.LogLogistic(1, 1), stats.fisk(1).sf),
+        (sr.Gamma(200, scale=1), stats.gamma(200).sf),
+        (sr.InverseGamma(1, 1), stats.invgamma(1).sf),
+        (sr.Frechet(0.8, 1), stats.invweibull(0.8).sf),
+        (sr.LogGamma(2, rate=0.8), lambda x: stats.gamma(2).sf(0.8 * math.log(x))),
+        (sr.ParetoI(2, 5), stats.pareto(2, scale=5).sf),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+@pytest.mark.slow
+def test_limited_expected_values_where_actuar_gives_nan_infinity_or_zero(law, survival):
+    expected = integrate.quad(survival, 0, 3, points=[1], epsabs=0, epsrel=1e-12)[0]
+    assert float(sr.derive(sr.Mean(), law.layer(attachment=0, limit=3))) == pytest.approx(expected, rel=1e-11)

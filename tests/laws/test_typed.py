@@ -41,7 +41,7 @@ def value(measure, law, **values):
         (lambda: Law.from_survival("exp(-x)", support=(0, "x")), "holds the variable"),
         (lambda: Law.from_density("exp(-x/2)"), "integrates to 2, not 1"),
         (lambda: Law.from_density("exp(-x/s)"), "integrates to s"),
-        (lambda: Law.from_density("exp(-x^2 - x^3)"), r"integrates to 0\.68"),
+        (lambda: Law.from_density("exp(-x^2 - x^3)"), r"integrates to 0\.663711"),
         (lambda: Law.from_density("1/(1 + x)"), "infinity.*as x tends to oo"),
         (lambda: Law.from_density("4*x - 1", support=(0, 1)), "negative just above x = 0"),
         (lambda: Law.from_survival("exp(-t)"), "does not depend on x.*var="),
@@ -49,7 +49,7 @@ def value(measure, law, **values):
         (lambda: Law.from_survival("exp(-x/s)", where="x > 0"), "not the variable"),
         (lambda: Law.from_survival("exp(-x/s)", where="s > 1, s < 0"), "no values"),
         (lambda: Law.from_survival("exp(-x/s)", where="s < 0"), "rises"),
-        (lambda: Law.from_quantile("p + a*p^3*(1 - p)^3"), "when a = .*where="),
+        (lambda: Law.from_quantile("(1 + a*(p - 1/2))*log(p/(1 - p))"), r"when a = .*where="),
     ],
 )
 def test_what_is_not_a_law_is_refused_with_the_place(build, words):
@@ -66,6 +66,9 @@ def test_what_is_not_a_law_is_refused_with_the_place(build, words):
         (lambda: Law.from_density("(a - 1)*x^(-a)", support=(1, "oo")), "1.01", "1"),
         (lambda: Law.from_density("1/(2 - a)", support=("a", 2)), "1.99", "2"),
         (lambda: Law.from_survival("Piecewise((1, x < 0), (a*exp(-x), True))"), "1", "1.01"),
+        (lambda: Law.from_survival("(1 + a*x)^(-1/a)", where="a real"), "0", "-0.5"),
+        (lambda: Law.from_survival("Max(1 + (a - 1)*x, 0)^(1/(1 - a))"), "0.5", "-1"),
+        (lambda: Law.from_quantile("p + a*(p^3 - 3*p^2/2 + p/2)"), "4", "4.01"),
         (lambda: Law.from_survival("exp(-x/a)", where="a real"), "0.01", "0"),
     ],
 )

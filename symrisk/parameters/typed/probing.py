@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Expr, Rational, Symbol
+from sympy import Expr, Integral, Rational, Symbol
 
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.pieces import SmoothPiece
@@ -21,9 +21,10 @@ from symrisk.special.numbers import parameters_of, release
 Point = dict[Symbol, Expr]
 Floats = NDArray[np.float64]
 
-_NODES = 1200
+_NODES = 4000
 _CONFIRMATIONS = 3
 _STRETCH = 12
+_HALVINGS = 12
 # Constants that came from Python floats are this far from exact.
 _TOLERANCE = 1e-12
 
@@ -32,6 +33,11 @@ def value_off_target(value: Expr, target: Expr, facts: Facts) -> str | None:
     """What the value is, at the first admissible point where it misses the target; None if it never does."""
     symbols = parameters_of(value)
     for point in facts.points(3, symbols) if symbols else [{}]:
+        # Quadrature in floats is far quicker, and a miss is looked at again.
+        if value.has(Integral):
+            rough = vectorise(value, symbols)(*(float(point[symbol]) for symbol in symbols))
+            if abs(rough - int(target)) <= _TOLERANCE:
+                continue
         try:
             number = evaluate(release(value), point, 15)
         except Undefined:
@@ -61,7 +67,7 @@ def probe(definition: Definition, stretch: SmoothPiece, facts: Facts, words: Wor
 
 
 def _points(facts: Facts, symbols: tuple[Symbol, ...], thorough: bool) -> Iterator[Point]:
-    """Moderate parameter values, and then values with one parameter far smaller or larger."""
+    """Moderate parameter values, and then values with one parameter far smaller, far larger, or at an edge."""
     if not symbols:
         yield {}
         return
@@ -70,9 +76,18 @@ def _points(facts: Facts, symbols: tuple[Symbol, ...], thorough: bool) -> Iterat
     for point in moderate[:2] if thorough else ():
         for symbol in symbols:
             for factor in (_STRETCH, Rational(1, _STRETCH)):
-                moved = {**point, symbol: point[symbol] * factor}
-                if holds(release(facts.condition), moved):
-                    yield moved
+                yield _toward(point, symbol, point[symbol] * factor, facts)
+
+
+def _toward(point: Point, symbol: Symbol, goal: Expr, facts: Facts) -> Point:
+    """The point with one parameter moved to a goal, or to the edge of the domain, where faults gather."""
+    condition, inside = release(facts.condition), point[symbol]
+    if holds(condition, {**point, symbol: goal}):
+        return {**point, symbol: goal}
+    for _ in range(_HALVINGS):
+        middle = (inside + goal) / 2
+        inside, goal = (middle, goal) if holds(condition, {**point, symbol: middle}) else (inside, middle)
+    return {**point, symbol: inside}
 
 
 def _fault(
@@ -116,7 +131,7 @@ def _is_real(exact: Callable[[int], object], index: int) -> bool:
 
 def _grid(low: float, high: float) -> Floats:
     """Nodes that are dense in the middle of an interval and reach far toward both ends."""
-    spread = np.sinh(np.linspace(-4, 4, _NODES))
+    spread = 14 * np.sinh(np.linspace(-1.45, 1.45, _NODES))
     if np.isfinite(low) and np.isfinite(high):
         nodes = low + (high - low) / (1 + np.exp(-spread))
     elif np.isfinite(low) or np.isfinite(high):

@@ -95,7 +95,7 @@ def read_where(
 def continued(
     expr: Expr, low: Expr, high: Expr, domain: Boolean, variable: Symbol = X
 ) -> tuple[Expr, Boolean]:
-    """Where a parameter's value divides by zero, continue the function by its limit, or leave the value out."""
+    """Where a parameter's value divides by zero, take the function's limit, or leave the value out."""
     conditions = [condition for piecewise in expr.atoms(Piecewise) for _, condition in piecewise.args]
     guarded = [condition.free_symbols for condition in conditions if condition.has(Eq, Ne)]
     for divisor in _divisors(Tuple(expr, low, high)):
@@ -104,7 +104,7 @@ def continued(
         in_ends = divisor in _divisors(Tuple(low, high))
         extended = None if in_ends else _with_limit(expr, divisor, variable, low, high, domain)
         if extended is None:
-            domain = And(domain, Ne(release(divisor), 0))
+            domain = And(domain, release(Facts(domain).reduce(Ne(divisor, 0))))
         else:
             expr = extended
     return expr, domain

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
-from sympy import And, Eq, Expr, Not, Or, Piecewise, S, false, oo, true
+from sympy import And, Eq, Expr, Not, Or, Piecewise, Pow, S, default_sort_key, false, log, oo, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import cases
@@ -135,28 +136,45 @@ class _Inspection:
         try:
             probe(self.definition, stretch, self.facts, self.words, thorough=not proved)
         except SymriskError as fault:
-            if proved or not self.definition.symbols:
+            # The exact region is sought only for a quadratic: beyond that the search is slow.
+            weight = self.weight(stretch)
+            quadratic = not weight.diff(self.variable, 2).has(self.variable)
+            if proved or not self.definition.symbols or not quadratic:
                 raise
-            # The exact search is slow, so it runs only once some parameter value is known to fail.
             from symrisk.calculus.inequality import nonnegative_on
 
-            weight = self.weight(stretch)
             region = nonnegative_on(weight, self.variable, stretch.low, stretch.high, self.facts).region
             if region is None:
                 raise
-            self.require(region, fault.__str__)
+            self.require(region, partial(str, fault))
             probe(self.definition, stretch, self.facts, self.words, thorough=False)
+
+    def check_real(self, stretch: SmoothPiece) -> None:
+        """Require that what stands under a root or a logarithm is not negative near either end."""
+        radicands = {power.base for power in stretch.expr.atoms(Pow) if not self.facts.integer(power.exp)}
+        radicands |= {call.args[0] for call in stretch.expr.atoms(log)}
+        known = stretch.expr.free_symbols
+        for radicand in sorted((r for r in radicands if r.free_symbols <= known), key=default_sort_key):
+            if self.facts.between(self.variable, stretch.low, stretch.high).nonnegative(radicand):
+                continue
+            self.require_near_ends(radicand, stretch, self.words.not_real)
+
+    def require_near_ends(self, expr: Expr, stretch: SmoothPiece, complain: Callable[[str], str]) -> None:
+        """Require that an expression is not negative near either end of a piece."""
+        for end, side in ((stretch.low, 1), (stretch.high, -1)):
+            sign = eventual_sign(expr, self.variable, end, side, self.facts)
+            if sign is not None:
+                self.require(
+                    _where(sign, lambda value: value != -1), partial(complain, self.words.near(end, side))
+                )
 
     def check_sign(self, stretch: SmoothPiece) -> bool:
         """Require the right direction near both ends, and return whether it is proved in between."""
+        self.check_real(stretch)
         weight = self.weight(stretch)
         if self.facts.between(self.variable, stretch.low, stretch.high).nonnegative(weight):
             return True
-        for end, side in ((stretch.low, 1), (stretch.high, -1)):
-            sign = eventual_sign(weight, self.variable, end, side, self.facts)
-            if sign is not None:
-                complaint = self.words.wrong_way(self.words.near(end, side))
-                self.require(_where(sign, lambda value: value != -1), complaint.__str__)
+        self.require_near_ends(weight, stretch, self.words.wrong_way)
         return False
 
     def check_jumps(self, stretches: list[SmoothPiece]) -> None:
@@ -164,13 +182,13 @@ class _Inspection:
             left = value_at(before.expr, self.variable, before.high, -1, self.facts)
             right = value_at(after.expr, self.variable, after.low, 1, self.facts)
             left, right = self.facts.resolve(left), self.facts.resolve(right)
-            complaint = self.words.wrong_jump(after.low, left, right)
+            complaint = partial(self.words.wrong_jump, after.low, left, right)
             if not all(
                 end.is_finite is not False and end.is_extended_real is not False for end in (left, right)
             ):
-                raise NotALaw(complaint)
+                raise NotALaw(complaint())
             if not same(left, right, self.facts):
-                self.require(left >= right, complaint.__str__)
+                self.require(left >= right, complaint)
 
     def check_end(self, survival: Expr, end: Expr, side: int, target: Expr) -> None:
         value = limit(survival, X, end, side, self.facts)
@@ -185,7 +203,7 @@ class _Inspection:
             for end, side in ((stretch.low, 1), (stretch.high, -1)):
                 condition = integrable(shape, X, end, side, self.facts) if stretch.expr != 0 else true
                 if condition is not None:
-                    self.require(condition, self.words.infinite_mass(end, side).__str__)
+                    self.require(condition, partial(self.words.infinite_mass, end, side))
 
     def check_total(self, stretches: list[SmoothPiece]) -> None:
         masses = (mass_above(s.expr, s.low, s.high, self.facts) for s in stretches if s.expr != 0)
