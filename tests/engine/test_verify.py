@@ -221,6 +221,7 @@ def test_let_gives_values_to_omitted_parameters():
         ("TVaR(1/2) + 1 == TVaR(1/2)", "refuted"),
         ("Distortion(Piecewise((1, u >= 1/3), (0, True))) == VaR(2/3)", "refuted"),
         ("Wang(lam=l) >= Mean()", "conditional"),
+        ("CTE(1/2) >= TVaR(1/2)", "supported"),
         ("TVaR(1/2) == CTE(1/2)", "refuted"),
         ("TVaR(0.9) == VaR(0.9) + 10*StopLoss(0.9)", "supported"),
         # True on every law with two values, and on no other.

@@ -30,6 +30,7 @@ from symrisk.syntax.tree import Node
 
 FLOAT_TOLERANCE = Rational(1, 10**9)
 """The relative tolerance for a value computed in floating point, unless the claim states one."""
+_EXAMPLE = "The law is one example."
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,7 @@ class Setting:
         if verdict is not None:
             return verdict
         return on_examples(
-            lambda law: replace(self, law=law, hints=False, inexact="It is an example.").compared(
-                left, relation, right
-            )
+            lambda law: replace(self, law=law, hints=False, inexact=_EXAMPLE).compared(left, relation, right)
         )
 
     def _without_examples(self, left: Operand, relation: str, right: Operand) -> Verdict | None:
@@ -78,6 +77,12 @@ class Setting:
             return None
         if isinstance(reader, TwoPointReader) and reader.has_measured:
             return on_two_points(comparison)
+        if self.inexact == _EXAMPLE:
+            finite = (part.finite_if for part in comparison.parts if part.finite_if is not None)
+            narrowed = replace(comparison, where=And(comparison.where, *finite))
+            if narrowed.facts.empty() and not comparison.facts.empty():
+                return Verdict("supported", explanation="A term is nowhere finite on this law.")
+            comparison = narrowed
 
         @cache
         def holds_on_every_law() -> bool:

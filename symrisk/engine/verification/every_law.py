@@ -66,12 +66,9 @@ def on_two_points(comparison: Comparison) -> Verdict | None:
     slots = [slot for slot, part in parts.items() if STEP in part.symbols.values()]
     difference = left.written - right.written
     weights = [difference.diff(slot) for slot in slots]
-    is_linear = not any(weight.has(*slots) for weight in weights) and not any(
-        node.has(*slots) for node in difference.atoms(*BRANCHING, floor, ceiling)
-    )
-    is_linear &= all(isinstance(parts[slot], _TwoPointValue) for slot in slots) and not comparison.where.has(
-        STEP
-    )
+    bends = [*weights, *difference.atoms(*BRANCHING, floor, ceiling)]
+    is_direct = all(isinstance(parts[slot], _TwoPointValue) for slot in slots)
+    is_linear = is_direct and not comparison.where.has(STEP) and not any(part.has(*slots) for part in bends)
     constant = difference.xreplace(dict.fromkeys(slots, 0)) if is_linear else difference
     if is_linear and all(is_identically_zero(pin(e), comparison.facts) for e in (constant, sum(weights))):
         unit = {LOW: 0, STEP: 1}
@@ -148,4 +145,7 @@ def on_examples(verdict_on: Callable[[str], Verdict], laws: Iterable[str] = EXAM
         tried.append(law)
     if open_verdict is not None:
         return open_verdict
-    return Verdict("supported", explanation=f"It holds on {len(tried)} laws: {'; '.join(tried)}.")
+    return Verdict(
+        "supported",
+        explanation=f"Where its terms are finite, it holds on {len(tried)} laws: {'; '.join(tried)}.",
+    )
