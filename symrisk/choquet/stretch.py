@@ -6,14 +6,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from sympy import Dummy, Eq, Expr, Function, Integral, LambertW, Ne, Or, Piecewise, S, Symbol, oo
+from sympy import Add, Dummy, Eq, Expr, Function, Integral, LambertW, Ne, Or, Piecewise, S, Symbol, oo
 
-from symrisk.calculus.algebra import QUANTILES, derivative, shortest
+from symrisk.calculus.algebra import QUANTILES, derivative, integral, shortest
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.integration.ends import is_clean
 from symrisk.calculus.integration.parts import has_buried_primitive
 from symrisk.calculus.integration.problem import Problem
 from symrisk.calculus.integration.substitutions import changed_integral, quantile_change
+from symrisk.calculus.integration.terms import linear
 from symrisk.calculus.tails import eventual_sign, integrable, limit
 from symrisk.choquet.parts import End, Form, with_values
 from symrisk.choquet.shapes import Span
@@ -198,21 +199,19 @@ class Stretch:
 
     def _tail_tests(self, is_upper: bool, facts: Facts) -> Iterator[tuple[Expr, Expr, Expr, Expr, int]]:
         """Integrands that converge together at this end, each with the payoff in the same variable."""
-        side = 1 if is_upper else -1
-        over_levels = (self.curve * self.slope, self.curve, U, S.Zero if is_upper else S.One, side)
+        side, level = (1, S.Zero) if is_upper else (-1, S.One)
+        over_levels = (self.curve * self.slope, self.curve, U, level, side)
         is_explicit = not _holds(self.span.quantile, U, (*_IMPLICIT, *_SLOW_QUANTILES, LambertW))
         if is_explicit:
             yield over_levels
         amount = self.span.high if is_upper else self.span.low
         if not amount.has(Piecewise):
-            limit_of_g = value_of(self.g, over_levels[3], facts)
-            if (
-                self.is_linear
-                and limit_of_g is not None
-                and (is_upper or not self.span.survival.has(Integral))
-            ):
-                yield substitute(self.g, {U: self.span.survival}) - limit_of_g, self.payoff, X, amount, -side
-            yield self.payoff * self.distorted_density, self.payoff, X, amount, -side
+            survival = self.span.survival if is_upper else _counted_from_below(self.span)
+            limit_of_g = value_of(self.g, level, facts)
+            if self.is_linear and limit_of_g is not None:
+                yield substitute(self.g, {U: survival}) - limit_of_g, self.payoff, X, amount, -side
+            weighted = substitute(self.distorted_density, {self.span.survival: survival})
+            yield self.payoff * weighted, self.payoff, X, amount, -side
         if not is_explicit:
             yield over_levels
 
@@ -225,6 +224,15 @@ def value_of(g: Expr, point: Expr, facts: Facts) -> Expr | None:
     if facts.zero(point) or facts.zero(point - 1):
         return limit(g, U, *((S.Zero, 1) if facts.zero(point) else (S.One, -1)), facts)
     return None
+
+
+def _counted_from_below(span: Span) -> Expr:
+    """The survival function with any integral taken from the lowest amount, where its total is then plain."""
+    for node in span.survival.atoms(Integral):
+        found = linear(span.survival, node)
+        if found is not None and node.limits[0][1:] == (X, span.high) and not Add(*found).has(X):
+            return span.top - found[1] * integral(node.function, node.variables[0], span.low, X)
+    return span.survival
 
 
 def _holds(expr: Expr, variable: Expr, kinds: tuple[type, ...]) -> bool:

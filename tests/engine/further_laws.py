@@ -47,9 +47,7 @@ LAWS = {
         "a > 1, b < 1, b > 0",
     ),
     "tapered Pareto": Typed("survival", "(m/x)^a*exp((m - x)/s)", "a=3/4 m=1 s=5", PH, ("m", "oo")),
-    "Pareto III of Arnold's exponential kind": Typed(
-        "survival", "exp(-b*x)/(1 + x/s)^a", "a=3/2 b=1/4 s=2", PH
-    ),
+    "exponentially damped Lomax": Typed("survival", "exp(-b*x)/(1 + x/s)^a", "a=3/2 b=1/4 s=2", PH),
     "Akash": Typed("density", "t^3*(1 + x^2)*exp(-t*x)/(t^2 + 2)", "t=3/4"),
     "xgamma": Typed("density", "t^2/(1 + t)*(1 + t*x^2/2)*exp(-t*x)", "t=3/4"),
     "power Lindley": Typed("survival", "(1 + t*x^a/(1 + t))*exp(-t*x^a)", "a=3/2 t=1/2"),
@@ -100,4 +98,53 @@ LAWS = {
     "Weibull-Lomax product": Typed(
         "quantile", "s*(-log(1 - p))^a*(1 - p)^(-b)", "s=2 a=1/2 b=1/4", "Mean TVaR PH"
     ),
+    "Stoppa": Typed("cdf", "(1 - (x/s)^(-k))^a", "a=3/2 k=3 s=2", support=("s", "oo")),
+    "Burr X": Typed("cdf", "(1 - exp(-(x/s)^2))^2", "s=2"),
+    "chi": Typed("density", "x^(k - 1)*exp(-x^2/2)/(2^(k/2 - 1)*gamma(k/2))", "k=7/2"),
+    "beta prime": Typed("density", "x^(a - 1)*(1 + x)^(-a - b)/beta(a, b)", "a=3/2 b=7/2"),
+    "half-Student": Typed("density", "2*(1 + x^2/n)^(-(n + 1)/2)/(sqrt(n)*beta(1/2, n/2))", "n=9/2"),
+    "Pearson VII": Typed("density", "(1 + (x/s)^2)^(-m)/(s*beta(m - 1/2, 1/2))", "m=3 s=2", support=LINE),
+    "Wald by its density": Typed("density", "sqrt(l/(2*pi*x^3))*exp(-l*(x - m)^2/(2*m^2*x))", "l=3 m=2"),
+    "reciprocal Wald": Typed("density", "sqrt(l/(2*pi*x))*exp(-l*(1 - m*x)^2/(2*m^2*x))", "l=3 m=2"),
+    "log-gamma by its density": Typed(
+        "density", "r^a*log(x)^(a - 1)*x^(-r - 1)/gamma(a)", "a=3/2 r=4", "Mean TVaR", ("1", "oo")
+    ),
+    "unit gamma": Typed("density", "r^a*(-log(x))^(a - 1)*x^(r - 1)/gamma(a)", "a=3/2 r=2", support=UNIT),
+    "logistic by its density": Typed("density", "1/(4*s*cosh(x/(2*s))^2)", "s=2", support=LINE),
+    "Laplace by its density": Typed("density", "exp(-Abs(x)/s)/(2*s)", "s=2", support=LINE),
+    "folded normal": Typed("density", "phi(x - m) + phi(x + m)", "m=3/2"),
+    "raised cosine": Typed("density", "(1 + cos(pi*x))/2", "", support=("-1", "1")),
+    "hypoexponential": Typed(
+        "survival", "(b*exp(-a*x) - a*exp(-b*x))/(b - a)", "a=1/2 b=2", where="0 < a < b"
+    ),
+    "Champernowne": Typed(
+        "survival", "((m + c)^a - c^a)/((x + c)^a + (m + c)^a - 2*c^a)", "a=3 c=1/2 m=2", ""
+    ),
+    "exponential-geometric": Typed(
+        "survival", "(1 - q)*exp(-b*x)/(1 - q*exp(-b*x))", "q=1/3 b=1/2", where="0 < q < 1"
+    ),
+    "Marshall-Olkin log-logistic": Typed("survival", "a/(a + (x/s)^c)", "a=3/2 c=7/2 s=2", PH),
+    "transmuted Rayleigh": Typed(
+        "survival", "exp(-x^2/s)*(1 - l + l*exp(-x^2/s))", "l=1/3 s=2", where="0 < l < 1"
+    ),
+    "transmuted Pareto": Typed(
+        "survival", "(1 - l)*x^(-a) + l*x^(-2*a)", "l=1/3 a=7/2", support=("1", "oo"), where="0 < l < 1"
+    ),
+    "Topp-Leone exponential": Typed("cdf", "(1 - exp(-2*x/s))^a", "a=5/2 s=2"),
+    "Kumaraswamy exponential": Typed("survival", "(1 - (1 - exp(-x))^2)^b", "b=5/2"),
+    "logistic-exponential": Typed("survival", "1/(1 + (exp(l*x) - 1)^2)", "l=1/2"),
+    "Weibull-Lomax": Typed("survival", "exp(-a*((1 + x/s)^c - 1))", "a=3/2 c=7/10 s=2", PH),
+    "power generalised Weibull": Typed("survival", "exp(1 - (1 + x^2)^a)", "a=7/10", ""),
+    "inverted Kumaraswamy": Typed("cdf", "(1 - (1 + x)^(-a))^b", "a=7/2 b=3/2"),
+    "odds exponential": Typed("survival", "exp(-l*x/(1 - x))", "l=3/2", PH, UNIT),
+    "unit Lindley": Typed("survival", "(1 + t*x/((1 + t)*(1 - x)))*exp(-t*x/(1 - x))", "t=3/2", support=UNIT),
+    "hyperbolic secant tail": Typed("survival", "1/cosh(x/s)", "s=2", PH),
+    "hyperbolic tangent": Typed("cdf", "tanh(x/s)", "s=2", PH),
+    "Tukey h": Typed("quantile", "Phiinv(p)*exp(h*Phiinv(p)^2/2)", "h=1/5", where="0 < h < 1"),
+    "sine quantile": Typed("quantile", "s*sin(pi*p/2)^a", "a=3/2 s=2"),
+    "tangent power": Typed("quantile", "s*tan(pi*p/2)^a", "a=1/4 s=2"),
+    "log-Pareto with a log factor": Typed(
+        "survival", "(1 + log(x))/x^a", "a=7/2", support=("1", "oo"), where="a > 1"
+    ),
+    "Gumbel minimum": Typed("survival", "exp(-exp(x/s))", "s=2", PH, LINE),
 }

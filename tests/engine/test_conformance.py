@@ -1,5 +1,6 @@
-"""One suite over every law and measure: reference values, and the properties of all distortion risk measures."""
+"""One suite over every law and measure: reference values, and the properties of distortion measures."""
 
+import itertools
 import math
 
 import pytest
@@ -59,7 +60,7 @@ def test_a_larger_distortion_gives_a_larger_value(law, data):
         value("TVaR", law, beta, law_values),
     ]
     assert not any(map(math.isnan, rising))
-    assert all(low <= high or same(low, high) for low, high in zip(rising, rising[1:], strict=False))
+    assert all(low <= high or same(low, high) for low, high in itertools.pairwise(rising))
 
 
 @pytest.mark.parametrize("measure", MEASURES)

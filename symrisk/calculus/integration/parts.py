@@ -17,6 +17,7 @@ from symrisk.special import Phi, owens_t, substitute, tcdf
 _ANCHOR = Dummy("anchor", dummy_index=14, real=True)
 _POINT = Dummy("point", dummy_index=15, real=True)
 _HIGHEST_DEGREE = 8
+_MOST_MASKS = 4
 
 _PROBABILITIES = (
     *(Phi, tcdf, owens_t, sympy.uppergamma, sympy.lowergamma),
@@ -79,6 +80,8 @@ def by_partial_fractions(term: Term, problem: Problem) -> Solution | None:
         others=tuple(item for item in term.others if item not in others),
     )
     fractions = _fractions(Term(lines=lines, others=others).expr(t), t)
+    if fractions is None:
+        return None
     return _rewritten(
         "partial fractions", "Split into partial fractions.", term, fractions * rest.expr(t), problem
     )
@@ -142,7 +145,7 @@ def _part_with(expr: Expr, symbol: Expr) -> Expr:
     return expr
 
 
-def _fractions(rational: Expr, t: Expr) -> Expr:
+def _fractions(rational: Expr, t: Expr) -> Expr | None:
     """`apart`, with each compound coefficient hidden behind a symbol."""
     masks: dict[Expr, Dummy] = {}
     factors = []
@@ -151,4 +154,6 @@ def _fractions(rational: Expr, t: Expr) -> Expr:
         found = coefficients(base, t) or {}
         hidden = {n: c if c.is_Rational else masks.setdefault(c, Dummy()) for n, c in found.items()}
         factors.append(Add(*(c * t**n for n, c in hidden.items())) ** power)
+    if len(masks) > _MOST_MASKS:
+        return None
     return apart(Mul(*factors), t).xreplace({mask: value for value, mask in masks.items()})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import sympy
@@ -24,6 +25,7 @@ from sympy import (
 )
 
 from symrisk.calculus.algebra import QUANTILES, SEALED, derivative, simplify_powers
+from symrisk.calculus.factoring import factored
 from symrisk.calculus.integration.ends import approach, is_clean
 from symrisk.calculus.integration.problem import Move, Problem, Solution
 from symrisk.calculus.integration.terms import Line, Term, coefficients, line_of, linear
@@ -169,6 +171,7 @@ def _changes(term: Term, problem: Problem) -> Iterator[Change]:
             else [(base, False)]
         )
     nodes = [(node, exact) for expr, exact in inner for node in _innermost(expr, problem.t)]
+    yield from filter(None, [_ratio_change([node for node, _ in nodes], s, problem)])
     for node, exact in sorted(nodes, key=lambda item: not isinstance(item[0], QUANTILES)):
         change = _change_for(node, exact, s, problem)
         if change is not None and change.forward not in seen:
@@ -224,6 +227,21 @@ def _power_change(node: Pow, exact: bool, s: Symbol, problem: Problem) -> Change
         hull = (S.Zero, S.One) if problem.outer.positive(k) else (S.One, oo)
     back = line.root + line.direction * s ** (1 / k)
     return Change(s, line.base(problem.t) ** k, back, line.direction * s ** (1 / k - 1) / k, hull)
+
+
+def _ratio_change(nodes: list[Expr], s: Symbol, problem: Problem) -> Change | None:
+    """Two lines with opposite powers, as in the odds (1 − t)/t, are one power of their ratio."""
+    powers = list(dict.fromkeys(nodes))
+    if len(powers) != 2 or not all(node.is_Pow for node in powers) or powers[0].exp + powers[1].exp != 0:
+        return None
+    above, below = (
+        node.base for node in sorted(powers, key=lambda node: node.exp.could_extract_minus_sign())
+    )
+    top, bottom = linear(above, problem.t), linear(below, problem.t)
+    if top is None or bottom is None or not problem.facts.positive(above / below):
+        return None
+    back = (top[0] - s * bottom[0]) / (s * bottom[1] - top[1])
+    return Change(s, above / below, back, factored(derivative(back, s)), _HALF_LINE)
 
 
 def _exponential_change(node: exp, exact: bool, s: Symbol, problem: Problem) -> Change | None:
@@ -288,13 +306,22 @@ def _within_unit(line: Line, problem: Problem) -> bool:
 
 
 def _even_part(term: Term, s: Symbol, problem: Problem) -> Expr | None:
-    """For an odd term t·f(t²), the integrand f(s)/2. It holds on both sides of zero."""
+    """For a term t^a·f(t²), the integrand in s = t². An odd term may run on both sides of zero."""
     t = problem.t
-    if not term.others or not any(line.root == 0 and line.power.is_odd for line in term.lines):
+    power = next((line.power for line in term.lines if line.root == 0 and line.direction > 0), S.Zero)
+    lines = [line for line in term.lines if line.root != 0]
+    mirrored = [
+        (a.direction * b.direction * (s - a.root**2)) ** a.power
+        for a, b in combinations(lines, 2)
+        if a.root == -b.root and a.power == b.power
+    ]
+    if 2 * len(mirrored) != len(lines) or not (term.others or mirrored):
         return None
-    half = term.expr(t) / (2 * t)
-    half = half.xreplace({p: s ** (p.exp / 2) for p in half.atoms(Pow) if p.base == t and p.exp.is_even})
-    return None if half.has(t) else half
+    if not (power.is_odd or (mirrored and problem.side_of(S.Zero) > 0)):
+        return None
+    rest = replace(term, lines=()).expr(t)
+    rest = rest.xreplace({p: s ** (p.exp / 2) for p in rest.atoms(Pow) if p.base == t and p.exp.is_even})
+    return None if rest.has(t) else sympy.Mul(rest, *mirrored, s ** ((power - 1) / 2)) / 2
 
 
 def _over_derivative(term: Term, inner: Expr, s: Symbol, problem: Problem) -> Expr | None:
