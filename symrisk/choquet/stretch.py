@@ -10,10 +10,11 @@ from sympy import Add, Dummy, Eq, Expr, Function, Integral, LambertW, Ne, Or, Pi
 
 from symrisk.calculus.algebra import QUANTILES, derivative, integral, shortest
 from symrisk.calculus.facts import Facts
+from symrisk.calculus.integration.changes import quantile_change
 from symrisk.calculus.integration.ends import is_clean
 from symrisk.calculus.integration.parts import has_buried_primitive
 from symrisk.calculus.integration.problem import Problem
-from symrisk.calculus.integration.substitutions import changed_integral, quantile_change
+from symrisk.calculus.integration.substitutions import changed_integral
 from symrisk.calculus.integration.terms import linear
 from symrisk.calculus.tails import eventual_sign, integrable, limit
 from symrisk.choquet.parts import End, Form, with_values

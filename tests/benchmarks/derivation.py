@@ -88,8 +88,9 @@ def main():
     slowest = max(ours, key=ours.get)
     print(f"| {len(cells)} cells | symrisk | `sympy.integrate` |\n|---|---|---|")
     print(f"| Total | {total:.1f} s | {peer_total:.0f} s, {peer_total / total:.1f} times as long |")
+    stopped = sum(seconds >= CAP for seconds, _ in peer)
     print(
-        f"| Slowest cell | {ours[slowest]:.2f} s, {slowest[1]} of {slowest[0]} | {sum(s >= CAP for s, _ in peer)} stopped at {CAP:.0f} s |"
+        f"| Slowest | {ours[slowest]:.2f} s, {slowest[1]} of {slowest[0]} | {stopped} stopped at {CAP:.0f} s |"
     )
     print(f"| No integral left | {closed} | {sum(found for _, found in peer)} |")
     print(f"\n| {', '.join(TYPED_MEASURES)} | Median | Slowest |\n|---|---|---|")
