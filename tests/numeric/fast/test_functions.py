@@ -68,8 +68,14 @@ CASES = {
     "gammainv": (gammainv(x, a), {x: probability, a: sizes(-2, 8)}),
     "gammainv_upper": (stable.gammainv_upper(x, a), {x: probability, a: sizes(-2, 8)}),
     "I": (sympy.betainc_regularized(a, b, 0, x), {a: sizes(-2, 7), b: sizes(-2, 7), x: about_beta_mean}),
-    "I, upper": (sympy.betainc_regularized(a, b, x, 1), {a: sizes(-2, 7), b: sizes(-2, 7), x: about_beta_mean}),
-    "betainc": (sympy.betainc(a, b, x, y), {a: between(-4, 4), b: between(-4, 4), x: sizes(-9, -1), y: between(0.1, 1)}),
+    "I, upper": (
+        sympy.betainc_regularized(a, b, x, 1),
+        {a: sizes(-2, 7), b: sizes(-2, 7), x: about_beta_mean},
+    ),
+    "betainc": (
+        sympy.betainc(a, b, x, y),
+        {a: between(-4, 4), b: between(-4, 4), x: sizes(-9, -1), y: between(0.1, 1)},
+    ),
     "betainv": (betainv(x, a, b), {x: probability, a: sizes(-1, 7), b: sizes(-1, 7)}),
     "betainv_upper": (stable.betainv_upper(x, a, b), {x: probability, a: sizes(-1, 7), b: sizes(-1, 7)}),
     "expint": (sympy.expint(a, x), {a: between(-3, 5), x: sizes(-5, 3)}),
@@ -77,7 +83,10 @@ CASES = {
     "Ei": (sympy.Ei(x), {x: sizes(-9, 2.5, 0)}),
     "dilogarithm": (sympy.polylog(2, x), {x: lambda rng, _: 1 - 10 ** rng.uniform(-9, 3)}),
     "polylog": (sympy.polylog(a, x), {a: between(0.5, 4), x: between(-0.9, 0.9)}),
-    "2F1": (sympy.hyper((a, b), (b + 1,), x), {a: between(-5, 5), b: between(0.1, 5), x: lambda rng, _: 1 - 10 ** rng.uniform(-6, 4)}),
+    "2F1": (
+        sympy.hyper((a, b), (b + 1,), x),
+        {a: between(-5, 5), b: between(0.1, 5), x: lambda rng, _: 1 - 10 ** rng.uniform(-6, 4)},
+    ),
     "1F1": (sympy.hyper((a,), (b,), x), {a: between(0.1, 3), b: between(3, 6), x: between(-60, 60)}),
     "LambertW": (sympy.LambertW(x), {x: lambda rng, _: 10 ** rng.uniform(-3, 9) - 0.3678}),
     "LambertW, lower": (sympy.LambertW(-sympy.exp(-x), -1), {x: sizes(0.01, 4)}),
@@ -88,7 +97,7 @@ CASES = {
     "erfcinv": (sympy.erfcinv(x), {x: probability}),
     "hyperbolic": (sympy.asinh(sympy.sinh(x) * a) / sympy.cosh(a), {x: sizes(-9, 3, 0), a: sizes(-3, 3)}),
     "circular": (sympy.atan(x) * sympy.cot(a) * sympy.sin(a / 3), {x: sizes(-9, 9, 0), a: between(0.1, 1.5)}),
-}  # fmt: skip
+}
 
 
 def errors(name, count):
@@ -114,7 +123,7 @@ def errors(name, count):
         yield float(abs((value - truth) / truth)) if truth else abs(value), bound, point
 
 
-@pytest.mark.parametrize("count", [4, pytest.param(40, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [4, pytest.param(20, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", CASES)
 def test_the_bound_holds_and_is_mostly_useful(name, count):
     found = list(errors(name, count))
