@@ -40,11 +40,10 @@ from symrisk.results.courses import Course, courses
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
 from symrisk.results.values import assumed
-from symrisk.special import Root
+from symrisk.special import Root, Special
 from symrisk.special.numbers import parameters_of, pin, release, substitute
 
 _MOST_CASES = 12
-_OPAQUE = (Integral, Sum, Lambda)
 
 
 class NoSolution(SymriskError):
@@ -177,7 +176,7 @@ class _Equation:
         inside = facts.given(exists_if)
         explicit = (
             invert(moving, self.symbol, -rest, course.low, course.high, inside)
-            if (bounded or numeric) and not any(part.has(self.symbol) for part in moving.atoms(*_OPAQUE))
+            if (bounded or numeric) and _may_invert(moving, self.symbol)
             else None
         )
         return _Solution(root if explicit is None else tidy(explicit, inside), exists_if, course)
@@ -222,6 +221,14 @@ def _truth(condition: Boolean, facts: Facts) -> Boolean:
     """The condition at its simplest, with each comparison of numbers decided."""
     numeric = (test for test in condition.atoms(Relational) if not parameters_of(test))
     return facts.reduce(condition.xreplace({test: S(holds(test)) for test in numeric}))
+
+
+def _may_invert(expr: Expr, symbol: Symbol) -> bool:
+    """It is hopeless where the symbol is in an integral, or both in a special function and outside it."""
+    if any(part.has(symbol) for part in expr.atoms(Integral, Sum, Lambda)):
+        return False
+    inner = [part for part in expr.atoms(Special) if part.has(symbol)]
+    return not inner or not expr.xreplace(dict.fromkeys(inner, Dummy())).has(symbol)
 
 
 def _has_value(root: Expr) -> bool:

@@ -13,6 +13,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
+from symrisk.numeric.fast.stable import stable_form
 from symrisk.numeric.precise import NotConverged, evaluate
 from symrisk.printing.code.language import Inexpressible, Language
 from symrisk.printing.code.removable import bridged, written_out
@@ -166,7 +167,7 @@ class _Lowering:
         return result
 
     def _bound(self, expr: Expr, facts: Facts) -> Basic:
-        kind = type(expr)
+        kind = Sum if isinstance(expr, Sum) else type(expr)
         if isinstance(expr, Root | IntegerRoot):
             variable, body, low, high = expr.variable, expr.body, expr.low, expr.high
         else:
@@ -179,8 +180,12 @@ class _Lowering:
             raise self._refusal(expr)
         own = Dummy(variable.name, real=True)
         body = substitute(body, {variable: own})
-        inside = facts if kind in (Sum, IntegerRoot) else facts.between(own, low, high)
-        body = self(sp.Le(body, 0, evaluate=False) if kind is IntegerRoot else body, inside)
+        margin = 1 if kind in (Sum, IntegerRoot) else 0
+        inside = facts.between(own, low - margin, high + margin)
+        if kind is IntegerRoot:
+            terms = (stable_form(term, inside) for term in Add.make_args(body))
+            body = sp.Le(Add(*terms), 0, evaluate=False)
+        body = self(body, inside)
         return _inert(_BOUND[kind], own, body, self(low, facts), self(high, facts))
 
     def _refusal(self, expr: Basic) -> Inexpressible:
@@ -189,7 +194,10 @@ class _Lowering:
                 "this formula reads a sample, a table or a SciPy law that stand-alone code cannot carry; "
                 "use compile(), or give numbers for every symbol with at()"
             )
-        lacking = _LACKING.get(type(expr), f"the function {expr.func.__name__} at these arguments")
+        lacking = next(
+            (words for kind, words in _LACKING.items() if isinstance(expr, kind)),
+            f"the function {expr.func.__name__} at these arguments",
+        )
         way_out = (
             "use compile()" if Root in self.language.functions else "export to Python or R, or use compile()"
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from math import isfinite
+from math import isfinite, nan
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +68,11 @@ def fill_sheet(
         write = Writer(EXCEL, Names(EXCEL, symbols), [formula.expr])
         live = cell_formula(formula, write)
     inputs = [(write(symbol), float(evaluate(values[symbol], digits=17))) for symbol in symbols]
-    own = float(evaluate(expr if holds(finite_if, values) else otherwise, values))
+    own = (
+        float(evaluate(expr if holds(finite_if, values) else otherwise, values))
+        if holds(domain, values)
+        else nan
+    )
 
     rows = _Rows(sheet)
     rows.text(description or "A formula derived by symrisk", bold=True)
