@@ -159,7 +159,7 @@ def _with_density(law: Any) -> Law:
     law = beside_level(as_law(law), "_1")
     if has_gaps(law):
         warnings.warn(
-            "this law has gaps, whose mean and risk no density shows; see gaps(law), or use tranche for totals",
+            "this law has gaps, whose mean and risk no density shows; see gaps(law), or use tranche",
             SymriskWarning,
             stacklevel=3,
         )

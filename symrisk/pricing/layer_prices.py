@@ -128,8 +128,8 @@ def _check_expressions(attachments: NDArray[Any], limits: NDArray[Any]) -> None:
 
 def _reversed(attachment: object, limit: object) -> SymriskError:
     return SymriskError(
-        f"the layer ({attachment}, {limit}) is reversed or empty; give a finite attachment and a positive limit, "
-        "which is the layer's width"
+        f"the layer ({attachment}, {limit}) is reversed or empty; give a finite attachment and a "
+        "positive limit, which is the layer's width"
     )
 
 

@@ -88,7 +88,7 @@ class OrderedSample:
         return float(self.losses[index] - (target - (above[passed - 1] if passed else 0)) / height[index])
 
     def share(self, fraction: Expr, losses: Floats) -> Floats:
-        """The part of each loss when each slice is taken at the rate just above its level. The rate is in U."""
+        """The part of each loss when each slice is taken at the rate, in U, just above its level."""
         shares = np.empty(self.n)
         reached = amount = 0.0
         for piece in reversed(smooth_pieces(fraction, U, S.Zero, S.One, Facts())):

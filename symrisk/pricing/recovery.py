@@ -45,7 +45,7 @@ def law_from_mean_density(density: Any, where: Any = None, *, lowest: Any = 0) -
 
 
 def distortion_from_ratio(ratio: Any, where: Any = None) -> Distortion:
-    """The distortion g(u) = u·(1 + r(1 − u)) that has the risk ratio r, given in p. It need not be concave."""
+    """The distortion g(u) = u·(1 + r(1 − u)) with the risk ratio r, in p. It need not be concave."""
     expr, domain = level_function(ratio, where)
     facts = Facts(domain)
     g = tidy(U * (1 + expr), facts.between(U, 0, 1))
@@ -55,8 +55,8 @@ def distortion_from_ratio(ratio: Any, where: Any = None) -> Distortion:
             raise SymriskError(f"the risk ratio is {shown(at_one - 1)} at p = 0; it must start at 0")
         if at_zero is not None and at_zero.is_number and at_zero != 0:
             raise SymriskError(
-                f"(1 − p) times the risk ratio tends to {shown(at_zero)} as p tends to 1, so it puts weight on an "
-                "infinitely rare loss; it must tend to 0"
+                f"(1 − p) times the risk ratio tends to {shown(at_zero)} as p tends to 1, so it puts "
+                "weight on an infinitely rare loss; it must tend to 0"
             )
     u = Symbol("u" if all(symbol.name != "u" for symbol in g.free_symbols - {U}) else "tail")
     typed = release(substitute(g, {U: u}))

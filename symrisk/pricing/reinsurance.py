@@ -76,7 +76,7 @@ def cession_for(
 ) -> Formula:
     """The cession t(p) that leaves a target retained: a law, a mean density, or a risk density in p.
 
-    The formula's domain holds the parameter values for which the target is feasible. If there are none, it raises.
+    Its domain holds the parameter values for which the target is feasible. If there are none, it raises.
     """
     if [target, mean_density, risk_density].count(None) != 2 or (risk_density is None) != (
         distortion is None
@@ -132,6 +132,6 @@ def _require_same_start(law: Law, target: Law, fraction: Expr, facts: Facts) -> 
         reached, wanted = case.value
         if not same(reached, wanted, case.facts):
             raise SymriskError(
-                f"the target is infeasible: the cession with its slopes retains {shown(reached)} where the target "
-                f"has {shown(wanted)}; shift the target by the difference"
+                f"the target is infeasible: the cession with its slopes retains {shown(reached)} where "
+                f"the target has {shown(wanted)}; shift the target by the difference"
             )

@@ -32,7 +32,7 @@ MOST_ATOMS = 200
 
 
 class Share(Law, Compound):
-    """The loss whose quantile is t(0)·V(0) + ∫ t dV up to each level, for the ceded fraction t or for 1 − t."""
+    """The loss with quantile t(0)·V(0) + ∫ t dV up to each level, for the cession t or for 1 − t."""
 
     law: Law
     cession: Expr
@@ -79,8 +79,8 @@ def _listed(pieces: list[Piece]) -> list[Piece]:
             listed += piece.atoms()
         else:
             raise SymriskError(
-                f"across more than {MOST_ATOMS} atoms a cession must be constant, as quota shares and excesses of "
-                "loss are; give it in steps, or pass the losses as a sample"
+                f"across more than {MOST_ATOMS} atoms a cession must be constant, as quota shares and "
+                "excesses of loss are; give it in steps, or pass the losses as a sample"
             )
     return listed
 

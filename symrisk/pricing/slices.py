@@ -18,8 +18,8 @@ from symrisk.samples.sample import Floats, as_losses
 class SampleDensities:
     """Densities at the levels i/n.
 
-    The exact ones average to the sample's mean and risk, but each is as noisy as one exponential draw, however
-    large the sample. Entry 0 holds only the least loss. Use `smoothed` to see their shape.
+    The exact ones average to the sample's mean and risk, but each is as noisy as one exponential draw,
+    however large the sample. Entry 0 holds only the least loss. Use `smoothed` to see their shape.
     """
 
     quantiles: Floats
@@ -52,7 +52,7 @@ class SampleDensities:
             window = max(1, min(round(self.n ** (2 / 3)), self.n // 4))
         if isinstance(window, bool) or not isinstance(window, Integral) or not 1 <= window < self.n:
             raise SymriskError(
-                f"window = {window!r} does not fit {self.n:,} losses; give a whole number from 1 to one less than that"
+                f"window = {window!r} does not fit {self.n:,} losses; give a smaller positive whole number"
             )
         risk = None if self.risk is None else _moving_average(self.risk, window)
         middles = self.quantiles[(window + 1) // 2 :][: self.n - window]
@@ -60,7 +60,7 @@ class SampleDensities:
 
 
 def sample_densities(sample: Any, distortion: Any = None, window: int | None = None) -> SampleDensities:
-    """The mean density of a sample, and its risk density under a distortion. With `window`, they are smoothed."""
+    """The mean density of a sample, and its risk density under a distortion. A `window` smooths them."""
     ordered = OrderedSample(as_losses(sample))
     n, mean = ordered.n, ordered.widths()
     risk = None if distortion is None else ordered.heights(as_distortion(distortion))[:-1]

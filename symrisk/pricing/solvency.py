@@ -86,7 +86,7 @@ def _read_costs(costs: Any) -> tuple[Expr, ...]:
 
 
 def _by_cost(loss: Law | OrderedSample, distortion: Distortion, surplus: Expr, shortfall: Expr) -> Capital:
-    """The optimum is the VaR at j/(i + j) of the distorted law, and its cost is i·(TVaR − mean) of that law."""
+    """The optimum is the VaR at j/(i + j) of the distorted law, and it costs i·(TVaR − mean)."""
     odds = Symbol("odds level") if parameters_of(surplus + shortfall) else shortfall / (surplus + shortfall)
     optimum, beyond = (m(odds) if distortion == Mean() else m(odds).compose(distortion) for m in (VaR, TVaR))
     chosen = derive(optimum, Uniform(0, 1))
@@ -155,7 +155,7 @@ def _by_share(law: Law, distortion: Distortion, share: Expr) -> Capital[Formula]
 
 
 def _explicit_level(law: Law, distortion: Distortion, target: Expr, total: Expr, facts: Facts) -> Pair | None:
-    """The level and the amount, if the loss is one smooth piece and the shortfall can be solved for its level."""
+    """The level and the amount, if the loss is one smooth piece and the level can be solved for."""
     for case in cases(law.pieces, facts):
         span, *others = case.value
         if others or not isinstance(span, Span) or not _is_elementary(span.quantile, U):
@@ -224,5 +224,5 @@ def _finished(formula: Formula, domain: Any, title: str, symbols: tuple[Symbol, 
 
 def _no_share(total: str) -> SymriskError:
     return SymriskError(
-        f"the whole loss is worth {total}, so a share of it sets no capital; cap the loss, or use costs=(i, j)"
+        f"the whole loss is worth {total}, so a share of it sets no capital; cap it, or use costs=(i, j)"
     )

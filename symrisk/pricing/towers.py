@@ -119,7 +119,7 @@ class IncreasedLimits:
 
 
 def tower(measure: Any, loss: Any, layers: Any, frequency: Any = None) -> Tower:
-    """Price layers, given as (attachment, limit) pairs that do not overlap. A limit is a width, and may be oo.
+    """Price layers: (attachment, limit) pairs that do not overlap. A limit is a width, and may be oo.
 
     The figures are per claim. With `frequency`, the expected number of claims a year, they are multiplied by
     it. That is the year's expected loss, but not the measure of the year's total.

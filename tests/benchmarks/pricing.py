@@ -40,7 +40,7 @@ TOWERS = [
 
 
 def best(work, repeat=5):
-    return min(timeit.repeat(work, number=1, repeat=repeat))
+    return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=repeat))
 
 
 def by_quad(integrand, layers=LAYERS):
@@ -49,16 +49,16 @@ def by_quad(integrand, layers=LAYERS):
 
 def tower_row(measure, law, g, survival, written_out):
     measure, law = as_measure(measure), as_law(law)
-    start = time.perf_counter()
+    start = time.process_time()
     priced = sr.tower(measure, law, LAYERS)
-    first = time.perf_counter() - start
+    first = time.process_time() - start
     error = np.max(abs(priced.premium / by_quad(written_out) - 1))
     # A tower has two columns to compute, the expected loss and the premium. The peers compute one.
-    ours = best(lambda: sr.tower(measure, law, LAYERS), 20)
+    ours = best(lambda: sr.tower(measure, law, LAYERS), 5)
     formula = sr.derive(measure, law.layer(attachment="d", limit="width")).compile()
-    call = best(lambda: formula(d=LAYERS[:, 0], width=LAYERS[:, 1]), 20)
-    # Every tenth layer stands for ten, or this one line would take most of a minute.
-    library = 10 * best(lambda: by_quad(lambda x: g(survival(x)), LAYERS[5::10]), 2)
+    call = best(lambda: formula(d=LAYERS[:, 0], width=LAYERS[:, 1]), 5)
+    # Every twentieth layer stands for twenty, or this one line would take most of a minute.
+    library = 20 * best(lambda: by_quad(lambda x: g(survival(x)), LAYERS[10::20]), 1)
     plain = best(lambda: by_quad(written_out))
     return (
         f"| {measure!r} of {law!r} | {first:.1f} s | {1e3 * ours:.2f} ms | {library / ours:,.0f} | "
@@ -68,18 +68,20 @@ def tower_row(measure, law, g, survival, written_out):
 
 def density_row(losses, measure, window):
     sr.sample_densities(losses[:1000], measure)
-    seconds = best(lambda: sr.sample_densities(losses, measure, window), 3)
+    seconds = best(lambda: sr.sample_densities(losses, measure, window), 2)
     sort = best(lambda: np.sort(losses), 3)
     tracemalloc.start()
     sr.sample_densities(losses, measure, window)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return f"| {measure} | {window or 'none'} | {seconds:.2f} s | {seconds / sort:.1f} | {peak / losses.nbytes:.1f} |"
+    memory = peak / losses.nbytes
+    return f"| {measure} | {window or 'none'} | {seconds:.2f} s | {seconds / sort:.1f} | {memory:.1f} |"
 
 
 def main():
     print(
-        "| 1,000 layers | First `tower` | Later `tower` | × `quad` | Evaluator | × `quad` | × `quad`, plain Python | Difference |"
+        "| 1,000 layers | First `tower` | Later `tower` | × `quad` | Evaluator | × `quad` "
+        "| × `quad`, plain Python | Difference |"
     )
     print("|---|---|---|---|---|---|---|---|")
     for case in TOWERS:

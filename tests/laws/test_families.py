@@ -2,6 +2,7 @@
 
 import math
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from sympy import Rational, Symbol, oo
 import symrisk as sr
 from symrisk.laws.catalogue import AMBIGUOUS, LAWS
 from symrisk.numeric.precise import evaluate
+from tests.laws.conventions import row
 from tests.laws.families import FAMILIES, values_for
 from tests.reference import load
 
@@ -214,3 +216,10 @@ def test_quantiles_and_limited_expected_values_agree_with_actuar(name, program):
 def test_limited_expected_values_where_actuar_gives_nan_infinity_or_zero(law, survival):
     expected = integrate.quad(survival, 0, 3, points=[1], epsabs=0, epsrel=1e-12)[0]
     assert float(sr.derive(sr.Mean(), law.layer(attachment=0, limit=3))) == pytest.approx(expected, rel=1e-11)
+
+
+@pytest.mark.slow
+def test_the_manual_states_every_definition_and_mapping():
+    page = (Path(__file__).parents[2] / "docs/reference/laws.md").read_text(encoding="utf-8")
+    missing = [name for name, family in FAMILIES.items() if row(family) not in page]
+    assert not missing, "renew the tables with `python -m tests.laws.conventions`"

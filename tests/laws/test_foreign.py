@@ -117,5 +117,5 @@ def test_sympy_tables_and_functions():
     assert sr.derive(sr.TVaR(0.5), sr.Law.from_sympy(ss.Die("D"))).expr == 5
     lognormal = sr.Law.from_sympy(2 * exp(ss.Normal("Z", 0, 1)))
     assert float(sr.derive(sr.Mean(), lognormal)) == pytest.approx(stats.lognorm(1, scale=2).mean())
-    with pytest.raises(sr.SymriskError, match="one sympy.stats random variable"):
+    with pytest.raises(sr.SymriskError, match="needs one"):
         sr.Law.from_sympy(ss.Normal("A", 0, 1) + ss.Normal("B", 0, 1))

@@ -1,4 +1,4 @@
-"""Laws known only by SciPy's floating-point functions. Their tails cannot be read, so finiteness is not proved."""
+"""Laws known only by SciPy's floating-point functions. Their finiteness cannot be proved."""
 
 from __future__ import annotations
 

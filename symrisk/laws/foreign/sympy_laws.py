@@ -61,7 +61,7 @@ def from_sympy(expression: Any) -> Law:
     variables = expression.atoms(RandomSymbol) if isinstance(expression, Expr) else set()
     if len(variables) != 1:
         raise SymriskError(
-            f"from_sympy needs one sympy.stats random variable, or a monotone function of one, not {expression!r}"
+            f"from_sympy needs one sympy.stats random variable, or a monotone map of one, not {expression!r}"
         )
     (variable,) = variables
     law = _law_of(variable.pspace)
@@ -86,7 +86,7 @@ def _law_of(space: Any) -> Law:
             density, distribution.set, [f"{symbol} real" for symbol in signed], var=amount
         )
     raise SymriskError(
-        f"SymPy's {name} law has no density on an interval and no finite table; build it with Discrete or Mixture"
+        f"SymPy's {name} law has neither a density nor a finite table; build it with Discrete or Mixture"
     )
 
 

@@ -67,7 +67,7 @@ def probe(definition: Definition, stretch: SmoothPiece, facts: Facts, words: Wor
 
 
 def _points(facts: Facts, symbols: tuple[Symbol, ...], thorough: bool) -> Iterator[Point]:
-    """Moderate parameter values, and then values with one parameter far smaller, far larger, or at an edge."""
+    """Moderate parameter values, and then values with one parameter far out, or at an edge."""
     if not symbols:
         yield {}
         return

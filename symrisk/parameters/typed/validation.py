@@ -43,10 +43,12 @@ def nonnegative_domain(expr: Expr, domain: Boolean, words: Wording) -> Boolean:
 def rising_domain(expr: Expr, low: Expr, high: Expr, domain: Boolean, words: Wording) -> Boolean:
     """The part of `domain` on which a function of X is real and never falls on (low, high)."""
     definition, words = Definition("cdf", expr, (low, high)), replace(words, given="cdf")
-    return _narrowed(domain, lambda facts: _Inspection(definition, facts, words).as_monotone())
+    return _narrowed(domain, lambda facts: _Inspection(definition, facts, words).as_monotone(), NotALaw)
 
 
-def _narrowed(domain: Boolean, inspect: Callable[[Facts], Boolean]) -> Boolean:
+def _narrowed(
+    domain: Boolean, inspect: Callable[[Facts], Boolean], refusal: type[SymriskError] = SymriskError
+) -> Boolean:
     def work(facts: Facts) -> Boolean | NotALaw:
         try:
             return inspect(facts)
@@ -58,7 +60,7 @@ def _narrowed(domain: Boolean, inspect: Callable[[Facts], Boolean]) -> Boolean:
     faults = [case.value for case in outcomes if isinstance(case.value, NotALaw)]
     valid = [And(case.condition, case.value) for case in outcomes if not isinstance(case.value, NotALaw)]
     if faults and all(isinstance(part, Eq) or part.has(Eq) for part in valid):
-        raise faults[-1]
+        raise refusal(str(faults[-1]))
     if not faults and all(case.value == true for case in outcomes):
         return domain
     return release(Facts().reduce(And(domain, facts.reduce(Or(*valid)))))
