@@ -13,7 +13,7 @@ from typing import Any
 
 import sympy as sp
 from mpmath.ctx_iv import MPIntervalContext
-from mpmath.libmp import ComplexResult, finf, fnan, fninf, prec_to_dps, to_rational
+from mpmath.libmp import ComplexResult, NoConvergence, finf, fnan, fninf, prec_to_dps, to_rational
 from sympy import Add, Expr, Float, Mul, Pow, Rational, S, exp
 
 from symrisk.calculus.monotone import Layer, layer_of
@@ -78,7 +78,14 @@ class _Enclosure:
     def checked(self, expr: Expr) -> Interval:
         try:
             return self.of(expr)
-        except (ComplexResult, ArithmeticError, ValueError, TypeError, NotImplementedError) as error:
+        except (
+            ComplexResult,
+            ArithmeticError,
+            ValueError,
+            TypeError,
+            NotImplementedError,
+            NoConvergence,
+        ) as error:
             raise NotEnclosed from error
 
     def of(self, expr: Expr) -> Interval:

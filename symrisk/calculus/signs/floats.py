@@ -5,6 +5,7 @@ from collections.abc import Callable
 from statistics import NormalDist
 
 import sympy as sp
+from mpmath.libmp import NoConvergence
 from sympy import Add, Expr, Float, Function, Mul, Piecewise
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
@@ -47,7 +48,7 @@ class Point:
         if found is None:
             try:
                 found = float(self._compute(expr))
-            except (ArithmeticError, ValueError, TypeError):
+            except (ArithmeticError, ValueError, TypeError, NoConvergence, RecursionError):
                 found = math.nan
             self.values[expr] = found
         return found
@@ -82,6 +83,8 @@ class Point:
         inputs = expr.args if is_plain else tuple(expr.free_symbols)
         values = [self.value(item) for item in inputs]
         if not all(abs(value) < (1e300 if self.thorough else 1e4) for value in values):
+            return math.nan
+        if isinstance(expr, sp.lowergamma | sp.uppergamma) and values[1] < 0:
             return math.nan
         numbers = [item if item.is_Integer else Float(v) for item, v in zip(inputs, values, strict=True)]
         filled = expr.func(*numbers) if is_plain else expr.xreplace(dict(zip(inputs, numbers, strict=True)))

@@ -44,21 +44,21 @@ def _compared(atom: Expr, degree: int, level: Expr, sign: Sign) -> Expr | None:
     return gap if layer.rising else -gap
 
 
-def logarithm(expr: Expr, sign: Sign) -> Expr:
+def logarithm(expr: Expr, sign: Sign, may_factor: bool = True) -> Expr:
     """The logarithm of a positive expression, as a sum over its factors."""
-    if isinstance(expr, Add):
-        expr = factor_terms(together(expr))
+    if isinstance(expr, Add) and may_factor:
+        return logarithm(factor_terms(together(expr)), sign, may_factor=False)
     if isinstance(expr, exp):
         return expr.args[0]
     if isinstance(expr, Pow) and is_strict(of_base := sign(expr.base)):
         if of_base == POSITIVE:
-            return expr.exp * logarithm(expr.base, sign)
+            return expr.exp * logarithm(expr.base, sign, may_factor)
         if expr.exp.is_Integer:
-            return expr.exp * logarithm(-expr.base, sign)
+            return expr.exp * logarithm(-expr.base, sign, may_factor)
     if isinstance(expr, Mul) and all(is_strict(sign(factor)) for factor in expr.args):
         sizes = [_size(factor, sign) for factor in expr.args if factor != -1]
         if len(sizes) > 1 or sizes[0] != expr:
-            return Add(*(logarithm(size, sign) for size in sizes))
+            return Add(*(logarithm(size, sign, may_factor) for size in sizes))
     return log(expr)
 
 
