@@ -1,13 +1,10 @@
 """From a measure and a law to a formula."""
 
-from collections.abc import Iterable
-
-from sympy import Symbol
-
 from symrisk.engine.text import as_law, as_measure
 from symrisk.engine.titles import title
 from symrisk.laws.law import Law
 from symrisk.measures.measure import Measure
+from symrisk.parameters.compound import apart
 from symrisk.results.arithmetic import shared_symbols
 from symrisk.results.formula import Formula
 
@@ -27,22 +24,7 @@ def derive(measure: Measure | type[Measure] | str, law: Law | type[Law] | str) -
 def paired(measure: object, law: object) -> tuple[Measure, Law]:
     """The measure and the law as objects that share a symbol only where the caller named it in both."""
     measure, law = as_measure(measure), as_law(law)
-    measure = separated(measure, law.symbols)
+    measure = apart(measure, law.symbols, "_g")
     if twins := shared_symbols([*measure.symbols, *law.symbols]):
         measure, law = measure.substituted(twins), law.substituted(twins)
     return measure, law
-
-
-def separated(measure: Measure, symbols: Iterable[Symbol]) -> Measure:
-    """The measure, with `_g` added to each omitted parameter that has the name of one of the symbols."""
-    reserved = {symbol.name for symbol in symbols}
-    taken = reserved | {symbol.name for symbol in measure.symbols}
-    renaming = {}
-    for symbol in measure.symbols:
-        if symbol in measure.omitted and symbol.name in reserved:
-            name = symbol.name
-            while name in taken:
-                name += "_g"
-            taken.add(name)
-            renaming[symbol] = Symbol(name)
-    return measure.substituted(renaming) if renaming else measure

@@ -9,19 +9,20 @@ from typing import Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import NDArray
+from sympy import Piecewise
 
-from symrisk.engine.derive import separated
 from symrisk.engine.text import as_measure
 from symrisk.errors import SymriskError
 from symrisk.laws.law import Law
 from symrisk.measures import Mean
 from symrisk.measures.measure import Measure
 from symrisk.parameters import positive, probability
-from symrisk.parameters.compound import read_list, spell_list
+from symrisk.parameters.compound import apart, read_list, spell_list
 from symrisk.pricing.arguments import as_loss
 from symrisk.pricing.layer_prices import layer_formulas, layer_numbers, read_layers
 from symrisk.pricing.loading import infinite_loading, loading
 from symrisk.pricing.ordered import OrderedSample
+from symrisk.printing.text import plain
 from symrisk.results.formula import Formula
 from symrisk.samples.sample import as_number
 from symrisk.syntax.expressions import as_expression
@@ -135,10 +136,10 @@ def tower(measure: Any, loss: Any, layers: Any, frequency: Any = None) -> Tower:
         taken = {
             symbol for end in (*attachments, *limits, count) for symbol in getattr(end, "free_symbols", ())
         }
-        measure = separated(measure, (*loss.symbols, *taken))
+        measure = apart(measure, (*loss.symbols, *taken), "_g")
         means, premiums = (layer_formulas(m, loss, attachments, limits) for m in (Mean(), measure))
         loadings = np.array([loading(measure, *pair) for pair in zip(premiums, means, strict=True)])
-        factor = None if count is None else Formula(count, positive.condition(count))
+        factor: Any = None if count is None else Formula(count, positive.condition(count))
     elif symbolic:
         raise SymriskError("a tower on a sample needs numbers; give values to the symbols, or fit a law")
     else:
@@ -149,7 +150,7 @@ def tower(measure: Any, loss: Any, layers: Any, frequency: Any = None) -> Tower:
         if both_infinite.any():
             loadings[both_infinite] = float(infinite_loading(measure))
         factor = None if count is None else float(count)
-    columns = (means, premiums, loadings)
+    columns: tuple[Any, ...] = (means, premiums, loadings)
     if factor is not None:
         columns = tuple(
             np.array([v * factor for v in c]) if c.dtype == object else c * factor for c in columns
@@ -208,13 +209,19 @@ def _on_line(amount: Any, limit: Any) -> Any:
     return amount / limit
 
 
-def _cell(value: Any) -> str:
-    from symrisk.printing.text import plain
+def text_or_float(value: Any) -> str | float:
+    """An entry of a tower as a float, or as text that keeps the cases in which it is infinite."""
+    expr = value
+    if isinstance(value, Formula):
+        finite_if = True if value.finite_if is None else value.finite_if
+        expr = Piecewise((value.expr, finite_if), (value.otherwise, True))
+    return plain(expr) if getattr(expr, "free_symbols", None) else float(value)
 
-    value = value.expr if isinstance(value, Formula) else value
-    if getattr(value, "free_symbols", None):
-        return plain(value)
-    number = float(value)
+
+def _cell(value: Any) -> str:
+    number = text_or_float(value)
+    if isinstance(number, str):
+        return number
     return f"{number:,.0f}" if 1e5 <= abs(number) < 1e15 else f"{number:,.6g}"
 
 

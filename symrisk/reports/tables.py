@@ -56,6 +56,7 @@ def tabulated(results: Derived, title: str | None, notation: Notation | None) ->
     ]
     blocks: list[Block] = [Grid(("Measure", "Domain"), domains, (2, 4))] if domains else []
     shown = []
+    longest = min(max(len(word) for measure in measures for word in _name(measure).split()), 24)
     for law, formulas in results:
         definition = definition_of(law) or Statement([], domain=law.domain, order=law.symbols)
         rows: list[list[Cell]] = [["Law", dataclasses.replace(definition, glossary=())]]
@@ -63,7 +64,7 @@ def tabulated(results: Derived, title: str | None, notation: Notation | None) ->
         rows += [
             [_name(measure), _cell(formula, measure.domain & law.domain)] for measure, formula in formulas
         ]
-        blocks += [Heading(label(law)), Grid(("", "Formula"), rows, (1, 6))]
+        blocks += [Heading(label(law)), Grid(("", "Formula"), rows, (longest + 4, 61 - longest))]
         blocks += [Live(formula, {}) for _, formula in formulas]
         shown += [*definition.glossary, *(formula.expr for _, formula in formulas)]
     if meanings(shown):

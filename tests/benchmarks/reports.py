@@ -10,7 +10,7 @@ from pathlib import Path
 SYMRISK = (sys.executable, "-m", "symrisk")
 # An installed package has its bytecode, as SymPy does.
 WITH_BYTECODE = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-ROUNDS = 5
+ROUNDS = 3
 MEASURES = ("VaR", "TVaR", "RVaR", "GlueVaR", "PH", "Gini")
 LAWS = ("Lomax", "Weibull", "Gamma", "Lognormal", "GPD", "BurrXII", "Normal", "LogLogistic")
 

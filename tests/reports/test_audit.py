@@ -54,6 +54,7 @@ def test_values_and_sensitivities_are_right(lomax):
     assert row(lomax, "concavity of g") == ["yes, proved"]
 
 
+@pytest.mark.slow
 def test_symbols_with_no_value_get_marked_examples():
     assert row(sr.report("VaR", "Exponential", at={"alpha": 0.9}), "scale")[0] == "example"
 
@@ -125,6 +126,7 @@ def test_a_failed_run_keeps_the_old_file(lomax, tmp_path, monkeypatch):
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"audit.pdf": "mine"}
 
 
+@pytest.mark.slow
 def test_a_file_lists_sheets_with_data(tmp_path):
     data = tmp_path / "losses.csv"
     np.savetxt(data, np.arange(1, 101), header="a_b & <c>", comments="")

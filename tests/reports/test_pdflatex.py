@@ -55,7 +55,9 @@ def test_awkward_symbols_and_compositions_fit(tmp_path):
 
 
 def test_a_table_fits_as_a_fragment(tmp_path):
-    assert faults(article(sr.table().latex(fragment=True), "amsmath,booktabs"), tmp_path) == []
+    tables = [sr.table(), sr.table(["StandardDeviationPremium", "TVaR(0.99)"], "Gamma")]
+    source = article("\n\n".join(table.latex(fragment=True) for table in tables), "amsmath,booktabs")
+    assert faults(source, tmp_path) == []
 
 
 def test_an_audit_sheet_compiles_with_its_figures_and_its_title(tmp_path, program):
