@@ -8,7 +8,8 @@ from typing import Any
 from sympy import Add, And, Expr, Min, Piecewise, S, piecewise_fold
 from sympy.logic.boolalg import Boolean
 
-from symrisk.calculus.facts import BRANCHING
+from symrisk.calculus.crossings import stretches
+from symrisk.calculus.facts import BRANCHING, Facts
 from symrisk.errors import SymriskError
 from symrisk.measures.distortion import Distortion, require_distortion
 from symrisk.measures.distortions.quantiles import TVaR
@@ -79,7 +80,14 @@ class Lesser(Compound, Distortion):
     def g(self, u: Expr) -> Expr:
         if self.first == self.second:
             return self.first.expression
-        return Min(self.first.expression, self.second.expression, evaluate=False)
+        first, second = self.first.expression, self.second.expression
+        is_plain = not self.symbols and not (first - second).has(*BRANCHING)
+        if is_plain and stretches(first - second, u, S.Zero, S.One, Facts()) is None:
+            from symrisk.measures.lower_curve import lower_curve
+
+            if (located := lower_curve(first, second)) is not None:
+                return located
+        return Min(first, second, evaluate=False)
 
     def __repr__(self) -> str:
         return f"{_operand(self.first)}.minimum({self.second!r})"
@@ -129,7 +137,7 @@ class Combination(Compound, Distortion):
         return self._checked[1]
 
     @property
-    def expression(self) -> Expr:  # type: ignore[override]
+    def expression(self) -> Expr:
         return self._checked[0]
 
     def __repr__(self) -> str:

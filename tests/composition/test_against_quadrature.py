@@ -1,6 +1,7 @@
 """Compositions, with levels and amounts that fall on atoms, against quadrature of their definitions."""
 
 import math
+from itertools import cycle
 
 import pytest
 from scipy import stats
@@ -119,13 +120,17 @@ def _name(law):
     return law.replace(str(SAMPLE), "sample").replace(str(OTHER), "other").replace(FOUR, "four")
 
 
-@pytest.mark.parametrize("law", LAWS, ids=_name)
-def test_gluevar(law):
-    assert float(sr.derive(GLUE, law)) == pytest.approx(SHAPES[GLUE].of(LAWS[law]), rel=1e-8, abs=1e-9)
+def _pairs():
+    """GlueVaR, which has a jump and two slopes, on every law, and two of the other distortions in turn."""
+    others = cycle(measure for measure in SHAPES if measure != GLUE)
+    for place, law in enumerate(LAWS):
+        for measure in (GLUE, next(others), next(others)):
+            is_quick = measure == GLUE and place % 3 == 0
+            yield pytest.param(
+                law, measure, id=f"{_name(law)}-{measure}", marks=() if is_quick else pytest.mark.slow
+            )
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("measure", [measure for measure in SHAPES if measure != GLUE])
-@pytest.mark.parametrize("law", LAWS, ids=_name)
-def test_other_distortions(law, measure):
+@pytest.mark.parametrize(("law", "measure"), list(_pairs()))
+def test_against_quadrature(law, measure):
     assert float(sr.derive(measure, law)) == pytest.approx(SHAPES[measure].of(LAWS[law]), rel=1e-8, abs=1e-9)

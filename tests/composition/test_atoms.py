@@ -110,6 +110,7 @@ def test_a_large_sample_with_a_symbol_left():
         np.array([0.6, 0.2, 0.1], dtype=np.float32),
         pd.Series([0.1, 0.2, 0.6], index=[7, 8, 9]),
         pd.Series([0.1, 0.2, 0.6], dtype="Float64"),
+        pd.DataFrame({"loss": [0.1, 0.2, 0.6]}),
         iter([0.1, 0.2, 0.6]),
     ],
     ids=lambda sample: type(sample).__name__,

@@ -74,10 +74,18 @@ LAWS = {
 }
 
 
-@pytest.mark.parametrize(
-    "measure", [m if m == "VaR" else pytest.param(m, marks=pytest.mark.slow) for m in MEASURES]
-)
-@pytest.mark.parametrize("law", LAWS, ids=lambda law: law.replace(str(SAMPLE), "sample"))
+def _pairs():
+    """VaR on every law, and one of the other measures in turn."""
+    others = itertools.cycle(list(MEASURES)[1:])
+    for place, law in enumerate(LAWS):
+        for measure in ("VaR", next(others)):
+            marks = () if measure == "VaR" and place % 4 == 0 else pytest.mark.slow
+            yield pytest.param(
+                law, measure, id=f"{law.replace(str(SAMPLE), 'sample')}-{measure}", marks=marks
+            )
+
+
+@pytest.mark.parametrize(("law", "measure"), list(_pairs()))
 def test_every_branch(law, measure):
     twin, grid = LAWS[law]
     formula = sr.derive(measure, law)

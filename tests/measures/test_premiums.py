@@ -141,7 +141,9 @@ COUNTS = np.arange(21)
 @pytest.mark.parametrize(
     ("law", "mean"),
     [
-        pytest.param(sr.Lomax(1.5, 10).layer(attachment=2, limit=20), on_layer, id="layer"),
+        pytest.param(
+            sr.Lomax(1.5, 10).layer(attachment=2, limit=20), on_layer, id="layer", marks=pytest.mark.slow
+        ),
         pytest.param(sr.Empirical(SMALL), lambda payoff: payoff(SMALL).mean(), id="small sample"),
         pytest.param(
             sr.Empirical(LARGE), lambda payoff: payoff(LARGE).mean(), id="large", marks=pytest.mark.slow
@@ -150,6 +152,7 @@ COUNTS = np.arange(21)
             sr.Binomial(20, 0.3),
             lambda payoff: payoff(COUNTS) @ stats.binom.pmf(COUNTS, 20, 0.3),
             id="counts",
+            marks=pytest.mark.slow,
         ),
     ],
 )

@@ -104,6 +104,9 @@ def wang(u):
         ("TVaR(0.9).minimum(PH(r=0.5))", lambda u: min(10 * u, u**0.5), [0.01]),
         ("VaR(0.9).minimum(PH(r=0.5))", lambda u: (u > 0.1) * u**0.5, [0.1]),
         ("TVaR(0.6).minimum(Wang(lam=0.5))", lambda u: min(2.5 * u, wang(u)), []),
+        pytest.param(
+            "Wang(lam=0.5).minimum(PH(r=0.7))", lambda u: min(u**0.7, wang(u)), [], marks=pytest.mark.slow
+        ),
         ("Wang(lam=0.5).dual()", lambda u: special.ndtr(special.ndtri(u) - 0.5), []),
         ("TailDistortion(PH(r=0.5), 0.9)", lambda u: min(10 * u, 1) ** 0.5, [0.1]),
         ("TailDistortion(VaR(0.5), tail=0.1)", lambda u: float(u > 0.05), [0.05]),

@@ -39,7 +39,7 @@ def _test_for(gap: Expr, compare: Callable[[Any, int], Any]) -> Callable[[int], 
     factor, entry = varying.as_coeff_Mul()
     if isinstance(entry, Entry):
         shift = int(entry.argument - K)
-        return lambda k: bool(compare(factor * entry.function.exact(k + shift) + mark, 0))
+        return lambda k: bool(compare(factor * entry.exact(k + shift) + mark, 0))
     condition = compare(gap, 0)
     return lambda k: holds(condition, {K: Integer(k)})
 

@@ -51,9 +51,7 @@ def reweighed(pieces: Sequence[Piece], g: Expr, top: Expr, bottom: Expr, facts: 
         return []
     inner = [value_at(g, U, piece.bottom, 1, facts) for piece in pieces[:-1]]
     ends = zip(pieces, [top, *inner], [*inner, bottom], strict=True)
-    return [
-        replace(_reweighed(piece, g, high, low, facts), top=high, bottom=low) for piece, high, low in ends
-    ]  # type: ignore[type-var]
+    return [_reweighed(piece, g, high, low, facts) for piece, high, low in ends]
 
 
 def rescaled(pieces: Sequence[Piece], top: Expr, bottom: Expr, facts: Facts) -> list[Piece]:
@@ -150,9 +148,9 @@ def _negated(end: Expr) -> Expr:
 
 def _reweighed(piece: Piece, g: Expr, top: Expr, bottom: Expr, facts: Facts) -> Piece:
     if isinstance(piece, Atom):
-        return piece
+        return Atom(piece.value, top, bottom)
     if isinstance(piece, Lattice):
-        return replace(piece, level=substitute(g, {U: piece.level}))
+        return replace(piece, top=top, bottom=bottom, level=substitute(g, {U: piece.level}))
     assert isinstance(piece, Span)
     slope = g.diff(U)
     survival = substitute(g, {U: piece.survival})
@@ -167,4 +165,4 @@ def _reweighed(piece: Piece, g: Expr, top: Expr, bottom: Expr, facts: Facts) -> 
     if slope.has(U):
         survival = simplify_powers(survival, facts.between(X, lowest(piece, facts), highest(piece, facts)))
         quantile = simplify_powers(quantile, facts.between(U, bottom, top))
-    return replace(piece, survival=survival, quantile=quantile, density=density)
+    return Span(piece.low, piece.high, top, bottom, survival, quantile, density)

@@ -25,6 +25,8 @@ def numbers_of(name: str, items: Any) -> NDArray[Any] | None:
     items = items if is_array else listed(name, items)
     plain = is_array or {type(item) for item in items} <= {float, int, np.float64}
     array = np.array(items) if plain else np.array([None])
+    if array.shape[1:] == (1,):
+        items = array = array[:, 0]
     if array.ndim != 1 or not array.size:
         shape = "is empty" if array.ndim and not array.size else f"has shape {array.shape}"
         raise SymriskError(f"{name} {shape}; give one column of numbers")
@@ -33,7 +35,7 @@ def numbers_of(name: str, items: Any) -> NDArray[Any] | None:
     if array.dtype.kind == "f" and (is_array or abs(array).max() < _EXACT_IN_FLOAT):
         # A narrower float means its own shortest decimal.
         return (array.astype(str) if array.itemsize < 8 else array).astype(np.float64, copy=False)
-    if array.dtype.kind == "i":
+    if array.dtype.kind in "iu" and array.max() < 2**63:
         return array.astype(np.int64, copy=False)
     exact = read_list(name, items)
     if not all(number.is_Rational for number in exact):

@@ -32,7 +32,8 @@ class Affine(Composed):
         real.require("the factor", factor)
         real.require("the shift", shift)
         if isinstance(law, Affine):
-            law, factor, shift = law.law, factor * law.factor, factor * law.shift + shift
+            factor, shift = factor * law.factor, factor * law.shift + shift
+            law = law.law
         self._hold(law=law, factor=factor, shift=shift)
 
     def _build(self, facts: Facts) -> Sequence[Piece]:
