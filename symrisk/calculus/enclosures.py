@@ -175,6 +175,8 @@ class _Enclosure:
         for end in exact_ends(x):
             if end in layer.domain:
                 values.append(self.of(image[layer.domain.index(end)]))
+            elif layer.anchor and end == layer.anchor[0]:
+                values.append(self.of(layer.anchor[1]))
             else:
                 args = (*expr.args[:place], Held(end), *expr.args[place + 1 :])
                 values.append(self._computed(expr.func(*args)))

@@ -17,6 +17,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.signs import logic
+from symrisk.calculus.signs.branches import chosen_branch
 from symrisk.calculus.signs.floats import Point
 from symrisk.calculus.signs.knowledge import Knowledge, knowledge, solved_equality
 from symrisk.calculus.signs.logic import all_of, as_relation, negation, normal, parts_of
@@ -137,7 +138,7 @@ class Facts:
         """`expr` with its branches chosen and the known equalities put in. It may raise `Fork`."""
         expr = sp.sympify(expr, strict=True)
         while expr.has(*BRANCHING) and (node := next(logic.outer_nodes(expr, BRANCHING), None)) is not None:
-            expr = expr.xreplace({node: self._branch(node)})
+            expr = expr.xreplace({node: chosen_branch(node, self)})
         return self._about(expr)._equated(expr)
 
     def reduce(self, condition: Boolean | bool) -> Boolean:
@@ -328,30 +329,6 @@ class Facts:
             if full.satisfies(self.condition):
                 return True
         return False
-
-    def _branch(self, node: Expr) -> Expr:
-        if isinstance(node, Piecewise):
-            return next((value for value, where in node.args if self.decide(where)), S.NaN)
-        args = [self.resolve(arg) for arg in node.args]
-        if isinstance(node, sp.Min | sp.Max):
-            best, *others = args
-            for other in others:
-                smaller, larger = (best, other) if self._at_most(best, other) else (other, best)
-                best = smaller if isinstance(node, sp.Min) else larger
-            return best
-        if isinstance(node, sp.Abs):
-            return args[0] if self._at_most(S.Zero, args[0]) else -args[0]
-        below, at = (S.NegativeOne, S.Zero) if isinstance(node, sp.sign) else (S.Zero, args[1])
-        if self.decide(relation(args[0], POSITIVE)):
-            return S.One
-        return below if self.decide(relation(args[0], NEGATIVE)) else at
-
-    def _at_most(self, first: Expr, second: Expr) -> bool:
-        """Where the two can only be equal or in the other order, either answer serves, so this does not fork."""
-        at_most = relation(first, NONPOSITIVE, second)
-        if self.holds(at_most) is None and self.holds(relation(first, NONNEGATIVE, second)):
-            return False
-        return self.decide(at_most)
 
 
 @lru_cache(maxsize=1 << 13)

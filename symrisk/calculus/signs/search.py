@@ -11,10 +11,11 @@ from fractions import Fraction
 from itertools import chain, product
 from typing import TYPE_CHECKING
 
-from sympy import Add, Dummy, Expr, Mul, Poly, Pow, S
+from sympy import Add, Expr, Mul, Poly, Pow, S
 
 from symrisk.calculus.signs import atoms, masks
 from symrisk.calculus.signs.constants import constant_sign
+from symrisk.calculus.signs.elimination import NO_UPPER_EDGE, Edge, as_poly, bernstein, from_poly, replaced
 from symrisk.calculus.signs.masks import (
     ANY,
     NEGATIVE,
@@ -29,7 +30,6 @@ from symrisk.calculus.signs.polynomials import (
     MAX_DEGREE,
     MAX_TERMS,
     NOTHING,
-    ONE,
     Polynomial,
     TooLarge,
     bases,
@@ -48,10 +48,6 @@ MAX_DEPTH = 14
 MAX_UNWRAPPINGS = 3
 UNWRAPPING_COST = 15
 BLIND_COST = 8
-
-Edge = tuple[Polynomial, Polynomial, bool]
-"""A bound of an atom v, as (a, b, strict): a·v + b is positive, or nonnegative."""
-_NO_UPPER_EDGE: Edge = (NOTHING, ONE, True)
 
 
 class Search:
@@ -148,9 +144,9 @@ class Search:
                     taken = masks.times(taken, masks.power(self.sign(atom), lowest))
                     poly *= Polynomial.atom(atom, -lowest)
                 if isinstance(atom, Add):
-                    poly = _replaced(poly, atom, 1, self.polynomial(atom))
+                    poly = replaced(poly, atom, 1, self.polynomial(atom))
                 elif isinstance(atom, Pow) and atom.exp.is_Rational and atom.exp.p == 1:
-                    poly = _replaced(poly, atom, atom.exp.q, self.polynomial(atom.base))
+                    poly = replaced(poly, atom, atom.exp.q, self.polynomial(atom.base))
             if poly == before:
                 return poly, taken
         raise TooLarge
@@ -264,8 +260,8 @@ class Search:
         )
         mirrored = {n: -part if n % 2 else part for n, part in powers.items()}
         attempts = chain(
-            ((powers, edge, _NO_UPPER_EDGE) for edge in lower),
-            ((mirrored, (-a, b, strict), _NO_UPPER_EDGE) for a, b, strict in upper),
+            ((powers, edge, NO_UPPER_EDGE) for edge in lower),
+            ((mirrored, (-a, b, strict), NO_UPPER_EDGE) for a, b, strict in upper),
             ((powers, below, above) for below, above in product(lower, upper)),
         )
         for coefficients, below, above in attempts:
@@ -275,7 +271,7 @@ class Search:
     def _between(self, powers: dict[int, Polynomial], below: Edge, above: Edge, gone: frozenset[Expr]) -> int:
         """A polynomial is positive between two bounds if its Bernstein coefficients there are."""
         try:
-            weights = _bernstein(powers, below, above)
+            weights = bernstein(powers, below, above)
         except TooLarge:
             return ANY
         if any(self._seen(weight) & NEGATIVE for weight in weights):
@@ -344,20 +340,13 @@ class Search:
         if not 2 <= degree <= 16 or len(poly.terms) > 60 or len(present) > 8:
             return ANY
         self.steps -= 5
-        exponents = {tuple(dict(m).get(atom, 0) for atom in present): S(v) for m, v in poly.terms.items()}
-        whole = Poly.from_dict(exponents, *(Dummy() for _ in present), domain="QQ")
+        whole = as_poly(poly)
         scale, factors = whole.factor_list()
         if len(factors) == 1 and factors[0][1] == 1:
             return self._by_counting_roots(whole, present[0]) if len(present) == 1 else ANY
         mask = self.sign(scale)
         for factor, multiplicity in factors:
-            part = Polynomial(
-                (
-                    frozenset(item for item in zip(present, ns, strict=True) if item[1]),
-                    polynomial(v).number or 0,
-                )
-                for ns, v in factor.terms()
-            )
+            part = from_poly(factor, present)
             mask = masks.times(mask, masks.power(self.of(part, gone), multiplicity))
         return mask
 
@@ -375,28 +364,3 @@ class Search:
 
 def _is_related(atom: Expr, other: Expr) -> bool:
     return bool(atom.args) and (type(other) is type(atom) or other in variables(atom))
-
-
-def _replaced(poly: Polynomial, atom: Expr, degree: int, value: Polynomial) -> Polynomial:
-    """Put `value` for `atom**degree`."""
-    powers = poly.by_power(atom)
-    if max(powers, default=0) < degree:
-        return poly
-    parts = (part * value ** (n // degree) * Polynomial.atom(atom, n % degree) for n, part in powers.items())
-    return sum(parts, NOTHING)
-
-
-def _bernstein(powers: dict[int, Polynomial], below: Edge, above: Edge) -> list[Polynomial]:
-    """Coefficients in the two distances to the bounds, from the lower end to the upper, up to positive factors."""
-    degree = max(powers)
-    numerator, denominator = (-below[1], above[1]), (below[0], -above[0])
-    result, scale = [powers[degree]], [ONE]
-    for n in reversed(range(degree)):
-        result, scale = _times_linear(result, numerator), _times_linear(scale, denominator)
-        if n in powers:
-            result = [term + powers[n] * factor for term, factor in zip(result, scale, strict=True)]
-    return result
-
-
-def _times_linear(form: list[Polynomial], line: tuple[Polynomial, Polynomial]) -> list[Polynomial]:
-    return [a * line[0] + b * line[1] for a, b in zip([*form, NOTHING], [NOTHING, *form], strict=True)]
