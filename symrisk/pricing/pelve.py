@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import S, Symbol
+from sympy import S, Symbol, piecewise_fold
 
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.tidy import tidy
@@ -39,7 +39,7 @@ def pelve(law: Any, tail: Any = "tail") -> Formula:
     except StaysAtTarget:
         # The VaR is the largest loss, so the TVaR equals it already.
         return Formula(S.One, quantile.domain, title=title, parameters=quantile.parameters)
-    expr = release(tidy(pin(solution.expr / probability), Facts(pin(solution.domain))))
+    expr = release(tidy(pin(piecewise_fold(solution.expr / probability)), Facts(pin(solution.domain))))
     step = Step(
         "pelve", "Divide the tail at which TVaR equals the VaR by the tail of the VaR.", Symbol("c"), expr
     )

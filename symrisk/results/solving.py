@@ -102,7 +102,7 @@ def solve(formula: Formula, symbol: Symbol, target: Formula, direction: int | No
     )
     return Formula(
         expr,
-        release(Facts().reduce(And(facts.condition, solvable))),
+        release(And(Facts().reduce(facts.condition), solvable)),
         None if gap.finite_if is None else true,
         steps=(*gap.steps, Step("solve", text, symbol, expr)),
         title=f"The {symbol} at which {formula.title or 'the formula'} equals {aim}",

@@ -95,7 +95,7 @@ def power(base: Ball, exponent: Ball, prec: int) -> Ball:
         sign > 0
         and exponent.rational
         and exponent.anchor.denominator == 2
-        and abs(exponent.anchor) < 2
+        and abs(exponent.anchor.numerator) <= 3
         and not base.anchor
         and not base.infinite
     ):

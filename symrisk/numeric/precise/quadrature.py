@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import count, pairwise
 from math import inf, sinh
 from typing import NamedTuple
@@ -115,9 +115,7 @@ class _Trapezoid:
             ]
             for index in range(len(spots)):
                 if 24 < drop(spots, index) < inf:
-                    t, width = climb(
-                        lambda t, bump=bump: self._bump_height(bump, t), *spots[index - 1 : index + 2]
-                    )  # type: ignore[misc]
+                    t, width = climb(partial(self._bump_height, bump), *spots[index - 1 : index + 2])
                     if width < max(level(mpf_sub(t, self.centre, 20)), 1) - 4:
                         return self.chart.point(t)
         return None

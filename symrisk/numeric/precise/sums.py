@@ -73,11 +73,11 @@ def _stretch(body: Body, first: int | None, last: int | None, scope: Scope, prec
         for end in ends:
             if end.extend(count):
                 return end.total
-        limits = [
+        low, high = [
             constant(infinity if k is None else Ball(k + side * count))
             for k, side, infinity in ((first, 1, MINUS_INFINITY), (last, -1, INFINITY))
         ]
-        parts = [integral(body, *limits, scope, prec), *(end.total for end in ends)]  # type: ignore[call-arg]
+        parts = [integral(body, low, high, scope, prec), *(end.total for end in ends)]
         tolerance = max(part.magnitude for part in parts) - prec + GUARD - 8
         corrections = [correction for end in ends if (correction := end.correction(tolerance)) is not None]
         if len(corrections) == len(ends):

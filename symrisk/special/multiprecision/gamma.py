@@ -25,8 +25,7 @@ def tails(ctx: Context, a: Real, x: Real) -> tuple[Real, Real]:
 def upper(ctx: Context, a: Real, x: Real) -> Real:
     """Γ(a, x) for a ≤ 0 < x."""
     if x - a < ctx.prec // 6:
-        with working(ctx.prec + GUARD + log_size(ctx, x)):
-            return ctx.gammainc(a, x)
+        return _upper_by_series(ctx, a, x)
     with working(ctx.prec + _lost(ctx, a, x)):
         power = ctx.exp(a * ctx.ln(x) - x)
     return power * upper_ratio(ctx, a, x)
@@ -60,6 +59,21 @@ def tail_quantile(ctx: Context, tail: Real, a: Real, upper: bool) -> Real:
             return ctx.ln(probability) + depth, slope, a - x - slope
 
         return ctx.exp(newton(ctx, residual, start, bits))
+
+
+def _upper_by_series(ctx: Context, a: Real, x: Real) -> Real:
+    """Γ(a) − γ(a, x). Both have a pole at a whole a, which is therefore moved by less than shows."""
+    bits = ctx.prec + GUARD + 2 * log_size(ctx, x) + 3 * int(x)
+    pole = ctx.nint(a)
+    gap = max(a - pole, ctx.ldexp(1, -bits), key=abs)
+    with working(bits - ctx.mag(gap) + size(a)):
+        a = pole + gap
+        total, term, n = ctx.zero, ctx.one, 0
+        while n <= x - a or ctx.mag(term) > -ctx.prec:
+            total += term / (a + n)
+            n += 1
+            term *= -x / n
+        return ctx.gamma(a) - ctx.exp(a * ctx.ln(x)) * total
 
 
 def _lost(ctx: Context, a: Real, x: Real) -> int:
