@@ -157,6 +157,5 @@ def _sensitivity(measure: str, law: str, vary: str = "", at: list[str] | None = 
     if span.count(":") != 1:
         raise SymriskError("say which symbol runs along the axis, as in --vary xi=0:0.9")
     low, high = (as_number(end, "each end of --vary") for end in span.split(":"))
-    return plot_sensitivity(
-        derive(measure, law), name.strip(), np.linspace(low, high, 400), **assignments(at, "--at")
-    )
+    fixed: dict[str, Any] = assignments(at, "--at")
+    return plot_sensitivity(derive(measure, law), name.strip(), np.linspace(low, high, 400), **fixed)

@@ -27,6 +27,10 @@ class Block:
     index: tuple[slice, ...]
     start: int
 
+    def view(self, result: Floats) -> Floats:
+        """This block of the result, to write to."""
+        return result[(*self.index, ...)]
+
     def of(self, array: Floats) -> Floats:
         """An input's part in this block, as float64 and still unbroadcast. It has the result's axes."""
         if isinstance(array, float):

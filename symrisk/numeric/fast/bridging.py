@@ -33,7 +33,7 @@ def seams(expr: Expr, facts: Facts) -> list[Seam]:
         return []
     zeros = {power.base for power in expr.atoms(Pow) if power.exp.is_Integer and power.exp < 0}
     zeros |= {test.lhs - test.rhs for test in expr.atoms(Eq, Ne)} | {g.args[0] for g in expr.atoms(gamma)}
-    found = {}
+    found: dict[tuple[Symbol, Expr], None] = {}
     for zero in sorted(zeros, key=lambda zero: zero.sort_key()):
         if not (zero.free_symbols <= expr.free_symbols and zero.is_rational_function()):
             continue

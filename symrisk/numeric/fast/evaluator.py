@@ -139,7 +139,7 @@ class Evaluator:
             value, x = self._program.value, self._symbols[name]
             line = coefficients(value.expr, x)
             guard = value.domain & value.finite_if
-            self._lines[name] = line and Line(line, x, others, guard, value.location is not None)
+            self._lines[name] = line and Line(line, x, others, guard, value.location in (x, line[0]))
         evaluate = self._lines[name]
         return evaluate(arrays[name], scalars) if evaluate and arrays[name].dtype == "float64" else None
 

@@ -7,11 +7,13 @@ from functools import cached_property
 
 import numpy as np
 from sympy import Add, Basic, Expr, Integral, Mul, Rational, Sum, Symbol, expand_mul
+from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
 from symrisk.numeric.fast import exact
 from symrisk.numeric.fast.bridging import Seam, bridged, seams
+from symrisk.numeric.fast.machine.decisions import as_decimals
 from symrisk.numeric.fast.machine.lowering import Lowering
 from symrisk.numeric.fast.machine.nodes import Frame, Node, improved
 from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number
@@ -97,6 +99,9 @@ class Repair:
     def __call__(self, first: Number, values: Values, count: int) -> Number:
         """Improve on a first attempt at `count` points, whose values are scalars or rows."""
         result = first
+        if (on_edge := self._on_the_edge(values, count)).any():
+            rows = {symbol: x[on_edge] if np.ndim(x) else x for symbol, x in values.items()}
+            result = result.patched(on_edge, self._precisely(rows, int(on_edge.sum())))
         for attempt in (
             self._stably,
             self._bridged,
@@ -114,6 +119,19 @@ class Repair:
                 other = _if_compatible(other, result.where(mask))
             result = improved(result, mask, other)
         return result
+
+    @cached_property
+    def _margins(self) -> list[Node]:
+        relations = sorted(self.finite_if.atoms(Relational), key=str)
+        compound = [r for r in relations if not (r.lhs.is_Symbol and exact.is_decimal(r.rhs))]
+        return [Lowering()(r.lhs - r.rhs) for r in compound if r.rel_op not in ("==", "!=")]
+
+    def _on_the_edge(self, values: Values, count: int) -> Floats:
+        """Where the decimals found the value finite, but the binary values may lie just past the edge."""
+        frame, close = Frame.of(values), np.zeros(count, dtype=bool)
+        for margin in self._margins:
+            close |= as_decimals(frame, margin)[margin].error > 0.25
+        return close
 
     def _stably(self, values: Values, count: int) -> Number:
         return UNKNOWN if self.expr.has(*_SLOW) else Frame.of(values)[self.stable]

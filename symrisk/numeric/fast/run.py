@@ -97,7 +97,7 @@ class Run:
     def _block(self, block: Block, lost: _Lost) -> None:
         program = self.program
         values = {symbol: block.of(x) for symbol, x in self.values.items()}
-        out = self.out[(*block.index, ...)]
+        out = block.view(self.out)
         frame = Frame.of(values, self.constants)
         lowest = {symbol: least(x) for symbol, x in values.items()}
         complete = not any(map(math.isnan, lowest.values()))

@@ -53,7 +53,7 @@ def vectorise(
                             & (number.error < np.inf)
                         )
                         values = np.where(vanished, 0.0, values)
-                    result[(*block.index, ...)] = values
+                    block.view(result)[...] = values
         return results[0][()] if single else [result[()] for result in results]
 
     return function

@@ -41,8 +41,9 @@ def save_figure(figure: Figure | Axes, path: str | os.PathLike[str]) -> None:
 
     A file that is already there is replaced only once the new one is complete.
     """
-    if not hasattr(figure, "get_figure"):
+    whole = figure.get_figure(root=True) if hasattr(figure, "get_figure") else None
+    if whole is None:
         raise SymriskError(f"cannot save a {type(figure).__name__}; give a Matplotlib Figure or Axes first")
-    content = figure_bytes(figure.get_figure(root=True), format_of(path))
+    content = figure_bytes(whole, format_of(path))
     with replacing(path) as temporary:
         temporary.write_bytes(content)

@@ -15,7 +15,7 @@ _STIRLING_FROM = 10
 def log_gamma_ratio(a: Floats, d: Floats) -> Floats:
     """ln Γ(a + d) − ln Γ(a), with an error proportional to d."""
     b = a + d
-    lifted = 0.0
+    lifted: Floats = 0.0
     steps = np.clip(np.ceil(_STIRLING_FROM - np.minimum(a, b)), 0, _STIRLING_FROM)
     for k in range(int(np.max(np.nan_to_num(steps), initial=0))):
         lifted = lifted + np.where(k < steps, _log_quotient(a + k, b + k, d), 0.0)

@@ -216,6 +216,9 @@ def cell(measure, law):
         shapes = [x for name, x in law_at.items() if name in ("a", "b", "shape", "nu")]
         if len(found) == POINTS_A_CELL or (law in SLOW_LAWS and max(shapes) > LARGEST_SLOW_SHAPE):
             continue
+        # A huge left tail can hide from the quadrature that the right one diverges.
+        if law_at.get("nu", 2) <= 1 and measure not in ("VaR", "RVaR"):
+            continue
         at, parameters = ({name: mp.mpf(x) for name, x in point.items()} for point in (measure_at, law_at))
         try:
             corner = mp.zero if law == "Laplace" else None

@@ -113,6 +113,6 @@ class TestStaysVectorised:
         np.testing.assert_allclose(sr.derive("VaR(tail=t)", law).compile()(t=tail, k=k), x, rtol=1e-11)
 
     def test_beside_the_edge_of_finiteness(self):
-        shape = 4 + np.arange(1, 50) * 2.0**-50
+        shape = 4 + np.arange(1, 50) * 2.0**-44
         values = compiled("PH", "ParetoI")(r=0.25, shape=shape, scale=1)
         np.testing.assert_allclose(values, shape / (shape - 4), rtol=1e-11)

@@ -53,6 +53,11 @@ CASES = {
         lambda a: a,
     ),
     "a finite sum": (Sum(x, (x, 1, a)), np.arange(0.0, 200), lambda a: a * (a + 1) / 2),
+    "a long sum with a gap": (
+        Sum(sympy.Max(sympy.Abs(x - 3000) - 2999, 0), (x, 0, a)),
+        np.array([6000.0, 6002.0]),
+        lambda a: 1 + (a - 5999) * (a - 5998) / 2,
+    ),
     "an infinite sum": (Sum(a**x / sympy.gamma(x + 1), (x, 0, oo)), WIDE, np.exp),
 }
 

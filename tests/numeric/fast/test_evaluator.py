@@ -99,6 +99,17 @@ def test_decimals_decide_at_the_edge_of_finiteness():
     np.testing.assert_allclose(f(r=[0.1, 0.2, 0.5], shape=[10, 5, 4], scale=1), [np.inf, np.inf, 1])
 
 
+def test_a_value_that_only_the_decimals_make_finite_is_positive():
+    f = Evaluator(1 / (a * k - 1), (a, k), finite_if=a * k > 1)
+    pairs = [(n / 1000, 1000 / n) for n in range(1, 1000)]
+    split = [
+        (r, s) for r, s in pairs if Fraction(r) * Fraction(s) < 1 < Fraction(repr(r)) * Fraction(repr(s))
+    ][:5]
+    expected = [float(1 / (Fraction(repr(r)) * Fraction(repr(s)) - 1)) for r, s in split]
+    assert len(expected) == 5
+    np.testing.assert_allclose(f(a=[r for r, _ in split], k=[s for _, s in split]), expected, rtol=1e-13)
+
+
 def test_decimals_decide_at_atoms():
     step = Evaluator(Piecewise((1, a + b >= Rational(4, 5)), (0, True)), (a, b))
     assert 0.7 + 0.1 < 0.8

@@ -93,7 +93,7 @@ def _inherited(routine: Routine, value: Floats, arguments: Sequence[Number]) -> 
             part = argument.error * (condition(value, *values) if callable(condition) else condition)
             if not greatest(argument.error) < _FIRST_ORDER:
                 measured = _measured(routine, value, values, place, argument.error)
-                part = np.where(argument.error < _FIRST_ORDER, part, measured)[()]
+                part = np.where(argument.error < _FIRST_ORDER, part, measured)
         if not (largest := greatest(part)) < np.inf:
             certain = (values[place] == 0) | np.isinf(values[place]) | (argument.error == 0)
             part = np.where(certain & (argument.error < 1), 0.0, np.where(np.isnan(part), np.inf, part))[()]

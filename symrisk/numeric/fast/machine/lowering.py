@@ -191,13 +191,14 @@ class Lowering:
         return None
 
     def _with_limits(self, is_sum: bool, body: Expr, variable: Symbol, low: Expr, high: Expr) -> Node:
+        smooth = not any(part.has(variable) for part in body.atoms(*_KINKED))
         if is_sum:
-            return Summation(*self._over(body, variable, low, high, from_ends=False))
+            smooth = smooth and not body.has(Opaque)
+            return Summation(*self._over(body, variable, low, high, from_ends=False), smooth=smooth)
         if low is oo or high is -oo:
             return Apply(Number.__neg__, self._with_limits(is_sum, body, variable, high, low))
         exponents = [bell.args[0] for bell in body.atoms(phi, sympy.exp) if bell.has(variable)]
         gaussian = (low, high) == (-oo, oo) and any(e.is_polynomial(variable) for e in exponents)
-        smooth = not any(part.has(variable) for part in body.atoms(*_KINKED))
         return Quadrature(*self._over(body, variable, low, high), gaussian=gaussian, smooth=smooth)
 
     def _over(

@@ -201,7 +201,7 @@ def improved(result: Number, mask: Floats, attempt: Number) -> Number:
     before = result.where(mask)
     spread, earlier = (number.log_size() + np.log(number.error) for number in (attempt, before))
     better = ((spread < earlier) | before.short_of(np.inf)) & ~np.isnan(attempt.value)
-    better = np.broadcast_to(better, (np.count_nonzero(mask),))
+    better = np.broadcast_to(better, int(np.count_nonzero(mask)))
     taken = np.zeros(mask.shape, dtype=bool)
     taken[mask] = better
     return result.patched(taken, attempt.where(better))

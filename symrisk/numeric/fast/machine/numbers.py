@@ -67,7 +67,9 @@ class Number:
 
     def mapped(self, change: Callable[[Any], Any]) -> Number:
         """The same change, such as indexing, made to each part that is an array."""
-        return type(self)(*(change(p) if np.ndim(p) else p for p in (self.value, self.error, self.shift)))
+        return type(self)(
+            *(change(p) if getattr(p, "ndim", 0) else p for p in (self.value, self.error, self.shift))
+        )
 
     def where(self, mask: Floats) -> Number:
         """The elements under a mask of the full shape, in a row."""
@@ -308,9 +310,11 @@ def absolute(x: Number) -> Number:
 
 
 def select(mask: Floats, x: Number, y: Number) -> Number:
-    shifts = [0.0 if number.shift is None else number.shift for number in (x, y)]
-    shift = None if x.shift is None and y.shift is None else np.where(mask, *shifts)[()]
-    return Number(np.where(mask, x.value, y.value)[()], np.where(mask, x.error, y.error)[()], shift)
+    first, second = (0.0 if number.shift is None else number.shift for number in (x, y))
+    shift = None if x.shift is None and y.shift is None else np.where(mask, first, second)[()]
+    return Number(
+        np.where(mask, x.value, y.value)[()], np.asarray(np.where(mask, x.error, y.error))[()], shift
+    )
 
 
 def larger(x: Number, y: Number) -> Number:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from symrisk.numeric.fast.machine.nodes import Node
 from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number, with_spread
-from symrisk.numeric.fast.machine.ranges import OverRange, Stretch
+from symrisk.numeric.fast.machine.ranges import Bound, OverRange, Stretch
 from symrisk.special.float64.routine import ROUNDING
 
 _MOST_TERMS = 1 << 22
@@ -14,6 +15,12 @@ _VALUES_AT_ONCE = 1 << 16
 
 
 class Summation(OverRange):
+    """Terms that are not `smooth` may vanish for a while and come back, so they are summed in full."""
+
+    def __init__(self, bound: Bound, body: Node, *ends: Node, smooth: bool) -> None:
+        super().__init__(bound, body, *ends)
+        self.smooth = smooth
+
     def over(self, stretch: Stretch) -> Number:
         if stretch.low is None:
             return UNKNOWN
@@ -32,10 +39,13 @@ class Summation(OverRange):
             spread[rows] += np.where(terms == 0, 0.0, np.abs(terms) * (number.error + 4 * ROUNDING)).sum(
                 axis=1
             )
+            spread[rows] += 1e-320 * (inside & (terms == 0) & (number.value != 0)).any(axis=1)
             done += width
             before, end = np.abs(terms[:, -4:-2]).sum(axis=1), np.abs(terms[:, -2:]).sum(axis=1)
             rest = np.where(end == 0, 0.0, np.where(end < before, end * before / (before - end), np.inf))
             died = (rest < 1e-17 * np.abs(total[rows])) & ((last - first)[rows, 0] > _ALWAYS_IN_FULL)
+            if not self.smooth:
+                died &= np.isinf(last[rows, 0]) & ((end > 0) | (done > _ALWAYS_IN_FULL))
             rows = rows[inside[:, -1] & ~died & np.isfinite(total[rows])]
         spread[rows] = np.inf
         # The terms were plain floats, so a sum near the ends of their range is not to be trusted.
