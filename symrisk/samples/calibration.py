@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -15,7 +16,7 @@ from sympy import Rational
 
 from symrisk.engine.derive import derive
 from symrisk.engine.text import as_law
-from symrisk.errors import SymriskError
+from symrisk.errors import SymriskError, SymriskWarning
 from symrisk.laws.law import Law
 from symrisk.measures import GlueVaR, TVaR, VaR
 from symrisk.measures.distortion import Distortion
@@ -228,6 +229,11 @@ def _names_a_measure(text: str) -> bool:
 
 def _sample_target(target: Measure | float, sample: Ordered) -> float:
     if isinstance(target, Distortion):
+        if 0 < profile_of(target).deepest * sample.n < 1:
+            message = (
+                f"{sample.n} losses are too few for the level of {target!r}; the target is just the largest."
+            )
+            warnings.warn(message, SymriskWarning, stacklevel=3)
         return Weighing(profile_of(target), sample, 0.95).value
     return estimate(target, sample.losses).value if isinstance(target, Measure) else target
 

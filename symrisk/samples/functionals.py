@@ -48,7 +48,8 @@ def empirical_functional(
     value = value_of(sample.weights)
     if math.isnan(value):
         raise SymriskError(
-            f"{label(measure)} is undefined on these {sample.n} losses, as when none exceeds its level; lower it"
+            f"{label(measure)} is undefined on these {sample.n} losses, as when none exceeds its level; "
+            "lower it"
         )
     variance = _delta_variance(measure, losses, sample) if isinstance(measure, MomentMeasure) else math.nan
     margin = normal_margin(confidence)

@@ -96,6 +96,8 @@ def heavy_estimate(
         stderr = math.sqrt(body.variance(step) + tail.index_effect(gamma) ** 2 / index.k)
         below, above = body.margins(step)
         interval = (value - math.hypot(value - at_least, below), value + math.hypot(at_most - value, above))
+        if retention is not None:
+            interval = (max(interval[0], 0.0), interval[1])
     else:
         stderr, interval = math.nan, (at_least, math.inf)
     sensitivity = []

@@ -50,8 +50,8 @@ def fitted_tail(measures, losses, law):
     return [fitted.estimate(measure) for measure in measures]
 
 
-def fitted_lognormal(measures, losses, law):
-    fitted = sr.fit(sr.Lognormal, losses)
+def fitted_weibull(measures, losses, law):
+    fitted = sr.fit(sr.Weibull, losses)
     return [fitted.estimate(measure) for measure in measures]
 
 
@@ -76,7 +76,7 @@ if __name__ == "__main__":
         (empirical, LAWS, (200, 5000), 500),
         (heavy_tail, LAWS, (1000,), 200),
         (fitted_tail, LAWS, (1000,), 100),
-        (fitted_lognormal, ["Lognormal, σ = 1", "Lomax, γ = 0.4"], (1000,), 100),
+        (fitted_weibull, ["Exponential", "Lomax, γ = 0.4"], (1000,), 100),
     ):
         for name in names:
             for n in sizes:

@@ -67,6 +67,11 @@ def test_with_an_infinite_mean_only_var_can_match():
     }
 
 
+def test_a_target_beyond_the_data_draws_a_warning():
+    with pytest.warns(sr.SymriskWarning, match="50 losses are too few"):
+        assert sr.calibrate_gluevar(np.arange(50)).target == 49
+
+
 def test_no_solution_is_a_plain_answer():
     found = sr.calibrate_gluevar(PARETO, 1000)
     assert (found.solutions, found.lowest, found.highest) == ((), None, None)

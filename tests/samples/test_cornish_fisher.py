@@ -44,6 +44,7 @@ def test_the_corrected_form_is_the_default(name, measure):
         assert float(sr.derive(measure(alpha), law.cubic())) == pytest.approx(cubic, rel=1e-13)
 
 
+@pytest.mark.slow
 def test_the_published_cornish_fisher_cells_come_from_the_cubic():
     for row in rows("table42.cornish-fisher"):
         inputs = row["inputs"]
@@ -72,9 +73,8 @@ def test_it_is_a_law_with_that_quantile(skewness):
     assert (float(law.quantile(0.9)), float(law.survival(amount))) == pytest.approx((amount, 0.1))
 
 
-@pytest.mark.parametrize(
-    "variable", ["X1", *(pytest.param(v, marks=pytest.mark.slow) for v in ("X2", "X3", "Z"))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("variable", ["X1", "X2", "X3", "Z"])
 def test_the_comparison_gives_the_published_parametric_rows(variable):
     cells = [row for row in rows("table42.parametric") if row["inputs"]["variable"] == variable]
     shape = np.random.default_rng(1).lognormal(0, 2, 350)

@@ -107,6 +107,7 @@ def test_sampling_weights_give_the_error_of_a_ratio():
         assert (found.value, found.stderr) == pytest.approx((mean, error), rel=1e-12)
 
 
+@pytest.mark.slow
 def test_a_premium_principle_has_a_value_and_an_error():
     losses = np.random.default_rng(7).gamma(3, size=400)
     found = sr.estimate(sr.VariancePremium(0.5), losses)

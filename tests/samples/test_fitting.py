@@ -122,6 +122,7 @@ def test_counts_are_fitted():
     assert sr.fit(sr.NegativeBinomial, counts).loglikelihood == pytest.approx(best, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_threshold_keeps_the_sample_below_it():
     losses = draw(stats.expon(scale=2))
     found = sr.fit(sr.Exponential, losses, threshold=3)
@@ -154,6 +155,7 @@ def test_moments_give_the_classical_estimates():
         assert found.estimate(sr.Mean()).stderr == pytest.approx(stats.sem(losses), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_moments_pass_over_a_skewness_that_is_always_zero():
     losses = draw(stats.t(9), 5000)
     kurtosis = np.mean(((losses - losses.mean()) / losses.std(ddof=1)) ** 4)

@@ -67,6 +67,7 @@ def test_k_is_chosen_as_in_the_reference():
     assert [k for k, _ in found.sensitivity] == [11, 46]
 
 
+@pytest.mark.slow
 def test_gluevar_with_its_jump_in_the_body_and_its_slopes_in_the_tail():
     gamma, falling = VALUES["hill_weissman"][1]["gamma"], sorted(SAMPLE)[::-1]
     tail = integrate.quad(lambda u: 2.9 * (0.25 / u) ** gamma, 0.1, 0.25)[0]
@@ -74,6 +75,7 @@ def test_gluevar_with_its_jump_in_the_body_and_its_slopes_in_the_tail():
     assert heavy(sr.GlueVaR(0.5, 0.9, h1=0, h2=0.5)).value == pytest.approx(expected, rel=1e-10)
 
 
+@pytest.mark.slow
 def test_a_premium_principle_takes_the_pareto_tail_too():
     mean = VALUES["heavy_tail"][0]
     found = heavy(sr.ExpectedValuePremium(0.1))
