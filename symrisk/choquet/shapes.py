@@ -72,6 +72,14 @@ class Run(Protocol):
     @property
     def bottom(self) -> Expr: ...
 
+    @property
+    def low(self) -> Expr:
+        """The least amount, or a bound on it."""
+
+    @property
+    def high(self) -> Expr:
+        """The greatest amount, or a bound on it."""
+
     def amount(self, tail: Expr, lower_quantile: bool, facts: Facts) -> Expr:
         """The quantile at a probability of exceedance between `bottom` and `top`."""
 

@@ -89,9 +89,7 @@ def main():
     print(f"| {len(cells)} cells | symrisk | `sympy.integrate` |\n|---|---|---|")
     print(f"| Total | {total:.1f} s | {peer_total:.0f} s, {peer_total / total:.1f} times as long |")
     stopped = sum(seconds >= CAP for seconds, _ in peer)
-    print(
-        f"| Slowest | {ours[slowest]:.2f} s, {slowest[1]} of {slowest[0]} | {stopped} stopped at {CAP:.0f} s |"
-    )
+    print(f"| Slowest | {ours[slowest]:.2f} s, {slowest[1]} of {slowest[0]} | {stopped} at the cap |")
     print(f"| No integral left | {closed} | {sum(found for _, found in peer)} |")
     print(f"\n| {', '.join(TYPED_MEASURES)} | Median | Slowest |\n|---|---|---|")
     for name, seconds in (
