@@ -97,6 +97,19 @@ def test_every_branch(law, measure):
         assert compiled(alpha=alpha, **at) == expected, (alpha, at)
 
 
+@pytest.mark.slow
+def test_a_layer_of_counts_with_every_parameter_symbolic():
+    compiled = sr.derive("TVaR", "Poisson(m).layer(attachment=d, limit=L)").compile()
+    for alpha, d, limit in itertools.product([0, 0.5, 0.95], [0, 2, 2.25], [0.5, 1, 4]):
+        twin = o.counts(stats.poisson(3), 40).layer(d, limit)
+        expected = MEASURES["TVaR"](alpha).of(twin)
+        assert compiled(alpha=alpha, m=3, d=d, L=limit) == pytest.approx(expected, rel=1e-8), (
+            alpha,
+            d,
+            limit,
+        )
+
+
 def test_a_layer_is_finite_when_the_mean_is_not():
     formula = sr.derive(sr.TVaR(), sr.Lomax(0.5, 1).layer(attachment="d", limit="L"))
     assert formula.finite_if == sp.true and formula.closed
