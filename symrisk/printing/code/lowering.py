@@ -98,6 +98,7 @@ def _from_both_ends(expr: Expr) -> Expr:
 class _Lowering:
     def __init__(self, language: Language) -> None:
         self.language = language
+        self.variables: dict[Expr, Dummy] = {}
         self.done: dict[tuple[Basic, Facts], Basic] = {}
 
     def __call__(self, expr: Basic, facts: Facts) -> Basic:
@@ -178,7 +179,7 @@ class _Lowering:
             kind is Sum and Root not in self.language.functions and not fixed_sum
         ):
             raise self._refusal(expr)
-        own = Dummy(variable.name, real=True)
+        own = self.variables.setdefault(expr, Dummy(variable.name, real=True))
         body = substitute(body, {variable: own})
         margin = 1 if kind in (Sum, IntegerRoot) else 0
         inside = facts.between(own, low - margin, high + margin)
