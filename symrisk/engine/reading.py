@@ -17,7 +17,7 @@ from symrisk.syntax.tokens import quoted
 from symrisk.syntax.tree import Node, parse_tree
 
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-_TYPED_LAWS = ("from_survival", "from_cdf", "from_density", "from_quantile")
+_TYPED_LAWS: tuple[str, ...] = ("from_survival", "from_cdf", "from_density", "from_quantile")
 
 # The arguments that are themselves laws or measures, unless the class declares a number of that name.
 _HOLDS = {

@@ -25,7 +25,7 @@ TEXT_INDENT = 4
 class _Gap(NamedTuple):
     """A place before a token where a line may end."""
 
-    index: int
+    place: int
     cost: float
 
 
@@ -84,11 +84,11 @@ def _cuts(
     """The cheapest indices at which to start lines, with the end of the last."""
     gaps = [_Gap(0, 0), *gaps, _Gap(len(tokens), 0)]
     offsets = [0.0]
-    for start, end in pairwise(gaps):
-        offsets.append(offsets[-1] + measure("".join(tokens[start.index : end.index])))
+    for left, right in pairwise(gaps):
+        offsets.append(offsets[-1] + measure("".join(tokens[left.place : right.place])))
     best: list[tuple[float, int]] = [(0.0, 0)]
     for end in range(1, len(gaps)):
-        options = []
+        options: list[tuple[float, int]] = []
         for start in reversed(range(end)):
             slack = width - (offsets[end] - offsets[start]) - (indent if start else 0)
             if slack < 0 and options:
@@ -99,4 +99,4 @@ def _cuts(
     cuts = [len(gaps) - 1]
     while cuts[-1]:
         cuts.append(best[cuts[-1]][1])
-    return [gaps[cut].index for cut in reversed(cuts)]
+    return [gaps[cut].place for cut in reversed(cuts)]

@@ -61,7 +61,8 @@ def formula_cases(expr: Expr, finite_if: Boolean, otherwise: Expr, domain: Boole
     finite = [case._replace(condition=And(case.condition, finite_if)) for case in listed_cases(expr)]
     infinite = [] if finite_if == true else [case._replace(exact=False) for case in listed_cases(otherwise)]
     facts = Facts(domain)
-    listed, exact, earlier = [], [], true
+    listed: list[Case] = []
+    exact, earlier = [], true
     for case in [*finite, *infinite]:
         region = facts.reduce(And(case.condition, earlier))
         if region != false:

@@ -91,7 +91,7 @@ def test_a_search_has_a_link_and_narrows_the_overview(browser, site):
 
 
 def test_no_page_is_wider_than_a_phone(browser, site, tmp_path):
-    sr.report("GlueVaR", "Normal", tmp_path / "audit.html")
+    sr.report("RVaR(alpha=0.9, beta=0.99)", "Normal", tmp_path / "audit.html")
     phone = {"width": 375, "height": 700, "deviceScaleFactor": 1, "mobile": True}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
     for page in (site / "index.html", site / "cells" / "GlueVaR-BurrXII.html", tmp_path / "audit.html"):

@@ -36,7 +36,7 @@ def sheet(measure: object, law: object, at: Mapping[str, object], level: int = 1
     placed = formula.at(**_by_name(given))
     chosen = example_point(placed)
     point = None if chosen is None else {s: {**given, **chosen}[s] for s in formula.symbols.values()}
-    sections = {
+    sections: dict[str, list[Block]] = {
         "Definitions": definitions(measure, law),
         "Formula": [
             statement_of(formula),
