@@ -122,7 +122,7 @@ def _joined(found: list[_Worked], finite: Facts) -> Expr | None:
 
 def _listed(found: list[_Worked]) -> Expr:
     """The cases in order, each without the conditions that the rows above it have ruled out."""
-    rows, ruled_out = [], set()
+    rows, ruled_out = [], set[Boolean]()
     pending = [case for case in found if case.outcome.branches]
     while pending:
         case = min(pending, key=lambda case: len(set(And.make_args(case.condition)) - ruled_out))

@@ -70,7 +70,7 @@ def _vanishes_where(weight: Expr, facts: Facts) -> Boolean:
 def _where_sign(sign: Expr, wanted: int) -> Boolean:
     if not isinstance(sign, Piecewise):
         return S(sign == wanted)
-    found, earlier = [], []
+    found, earlier = [], list[Boolean]()
     for value, condition in sign.args:
         found.append(And(_where_sign(value, wanted), condition, *map(Not, earlier)))
         earlier.append(condition)

@@ -58,6 +58,8 @@ class Form(NamedTuple):
 class Part(Protocol):
     """A term of the sum is `weight` times the part."""
 
+    def __hash__(self) -> int: ...
+
     @property
     def weight(self) -> Expr: ...
 

@@ -225,7 +225,7 @@ class _Substitution:
         return node.func(*parts)
 
     def _with_limits(self, node: ExprWithLimits) -> Basic:
-        scope, limits = self, []
+        scope, limits = self, list[tuple[Basic, ...]]()
         for variable, *ends in reversed(node.limits):
             ends = [scope(end) for end in ends]
             scope = scope._within(node, (variable,))

@@ -227,8 +227,8 @@ def _inverted(node: Expr, s: Symbol, problem: Problem) -> Change | None:
         for point in problem.hull
     ]
     hull = REAL_LINE
-    if all(end is not None and end.is_comparable for end in ends):
-        hull = (min(ends), max(ends))
+    if len(numbers := [end for end in ends if end is not None and end.is_comparable]) == 2:
+        hull = (min(numbers), max(numbers))
     return Change(s, node, back, derivative(back, s), hull)
 
 

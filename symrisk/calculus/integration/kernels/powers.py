@@ -51,7 +51,8 @@ def quadratic(term: Term, problem: Problem) -> Expr | None:
     k = found[2]
     vertex = factored(-found.get(1, S.Zero) / (2 * k))
     c = factored(simplify_powers(found.get(0, S.Zero) - k * vertex**2, problem.outer))
-    odd, even = [], []
+    odd: list[tuple[Expr, Expr]] = []
+    even: list[tuple[Expr, Expr]] = []
     for n, coefficient in expanded_about(replace(term, others=()), Line(vertex, 1, S.Zero)).items():
         # y² = (base − c)/k turns each power of y into powers of the base.
         for j, weight in (coefficients(((t - c) / k) ** (n // 2), t) or {}).items():
