@@ -14,7 +14,8 @@ def in_parameter(call: Expr, index: int, facts: Facts) -> Expr | None:
     if isinstance(call, sp.hyper):
         return _hypergeometric(call, index, facts) if index < len(call.ap) + len(call.bq) else None
     if isinstance(call, sp.betainc | sp.betainc_regularized) and index < 2:
-        return _beta(*call.args, index, regularized=isinstance(call, sp.betainc_regularized))
+        a, b, low, high = call.args
+        return _beta(a, b, low, high, index, regularized=isinstance(call, sp.betainc_regularized))
     if isinstance(call, betainv) and index:
         _, a, b = call.args
         return -_beta(a, b, 0, call, index - 1, regularized=True) * call.fdiff(1)

@@ -41,7 +41,7 @@ def _bracket(f: Residual, start: Real, step: Real) -> tuple[Real, Real, Real, Re
     start += shift
     if not value:
         return start, value, start, value
-    fronts = dict.fromkeys((1, -1), (start, value))
+    fronts: dict[int, tuple[Real, Real]] = dict.fromkeys((1, -1), (start, value))
     strides = dict.fromkeys(fronts, step)
     growth = dict.fromkeys(fronts, 2)
     for _ in range(_BRACKET_STEPS):
