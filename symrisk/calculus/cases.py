@@ -58,7 +58,7 @@ def cases(work: Callable[[Facts], Value], facts: Facts, limit: int = 64) -> list
 
 
 def piecewise(found: Sequence[Case[Expr]]) -> Expr:
-    """One expression for cases that cover their facts. Equal values share a branch, and special cases lead."""
+    """One expression for cases that cover their facts. Equal values share a branch; special cases lead."""
     if not found:
         return S.NaN
     groups: dict[Expr, list[Boolean]] = {}

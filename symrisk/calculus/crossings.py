@@ -7,6 +7,7 @@ from sympy import Expr, Mul, S, Symbol, factor_terms, oo
 from sympy.core.relational import Relational
 
 from symrisk.calculus.ends import end_value
+from symrisk.calculus.factoring import factored
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.inverse import inverse_or_root, invert
 from symrisk.calculus.signs import masks
@@ -21,6 +22,7 @@ from symrisk.calculus.signs.masks import (
 )
 from symrisk.calculus.signs.polynomials import TooLarge, is_rational, polynomial
 from symrisk.calculus.signs.unwrapping import unwrapped
+from symrisk.calculus.smoothness import is_smooth
 
 _MAX_DERIVATIVES = 2
 _MAX_OPERATIONS = 200
@@ -67,6 +69,8 @@ def stretches(
         return found and [Stretch(part.low, part.high, masks.times(outer, part.sign)) for part in found]
     forms = []
     for form in same_sign_forms(expr, inside):
+        if not is_smooth(form, var, inside):
+            continue
         slope = inside.signs(form.diff(var))
         if is_strict(slope) and (found := _monotone(form, var, Stretch(low, high, slope), facts, roots)):
             return found
@@ -79,6 +83,9 @@ def stretches(
         parts = [_monotone(form, var, slope, facts, roots) for slope in slopes or ()]
         if parts and all(parts):
             return _joined([stretch for part in parts for stretch in part or ()])
+    product = factored(expr)
+    if isinstance(product, Mul) and product != factor_terms(expr) and derivatives:
+        return stretches(product, var, low, high, facts, roots, 0)
     return None
 
 

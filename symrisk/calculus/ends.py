@@ -2,9 +2,8 @@
 
 from sympy import AccumBounds, Add, Expr, Function, Integral, Lambda, Mul, Pow, S, Sum, Symbol, log, oo
 
-from symrisk.calculus.factoring import rational_factors
 from symrisk.calculus.facts import Facts, Fork
-from symrisk.calculus.signs.polynomials import is_rational, variables
+from symrisk.calculus.signs.atoms import split_root
 
 _INFINITE = (oo, -oo)
 
@@ -53,7 +52,7 @@ def _substituted(expr: Expr, var: Symbol, point: Expr, facts: Facts, inside: Fac
     elif isinstance(expr, Mul) and infinite:
         value = Mul(*infinite) * _strict_sign(Mul(*(arg for arg in args if arg not in _INFINITE)), facts)
     elif isinstance(expr, Pow):
-        value = _power(*args, facts, inside.positive(expr.base))
+        value = _power(args[0], args[1], facts, inside.positive(expr.base))
     elif isinstance(expr, log) and facts.zero(args[0]):
         value = -oo
     else:
@@ -78,11 +77,8 @@ def _power(base: Expr, exponent: Expr, facts: Facts, from_above: bool) -> Expr:
         if not from_above:
             raise _Indeterminate
         return oo
-    if exponent.is_Rational and not exponent.is_Integer and variables(base) and is_rational(base):
-        # Roots of related fractions, such as c and 1 − c, then share their factors.
-        scale, factors = rational_factors(base)
-        if scale > 0 and all(facts.nonnegative(factor) for factor, _ in factors):
-            return scale**exponent * Mul(*(factor ** (n * exponent) for factor, n in factors))
+    if (root := split_root(base, exponent, facts.signs)) is not None:
+        return root
     if isinstance(base, Pow) and facts.positive(base.base):
         return base.base ** (base.exp * exponent)
     return base**exponent

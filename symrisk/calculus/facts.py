@@ -125,7 +125,7 @@ class Facts:
         return self._truths[condition]
 
     def decide(self, condition: Boolean | bool) -> bool:
-        """Like `holds`, but raises `Fork` with one open relation of the condition instead of returning None."""
+        """Like `holds`, but where that gives None it raises `Fork` with one open relation."""
         truth = self.holds(condition)
         if truth is not None:
             return truth
@@ -147,7 +147,7 @@ class Facts:
         return reduced(condition, self._about(condition))
 
     def cleared(self, expr: Expr) -> Expr:
-        """An expression with the sign of `expr`: without its denominators and common factors, if their signs are known."""
+        """An expression with the sign of `expr`, without denominators or common factors of known sign."""
         search = Search(self._about(expr)._known)
         try:
             core, taken = search.cleared(search.polynomial(expr), only_strict=True)
@@ -340,7 +340,7 @@ def _facts(condition: Boolean) -> Facts:
 
 @lru_cache(maxsize=1 << 12)
 def _implied(condition: Relational) -> tuple[Relation, ...]:
-    """The relation, and the bounds that it comes to if it is a curve in one symbol: 1/x > 1 gives 0 < x < 1."""
+    """The relation and, for a curve in one symbol, the bounds that it comes to: 1/x > 1 gives 0 < x < 1."""
     expr, mask = as_relation(condition)
     if len(variables(expr)) != 1 or not is_rational(expr) or not any(map(variables, expr.atoms(sp.Pow))):
         return ((expr, mask),)

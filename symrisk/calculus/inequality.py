@@ -1,4 +1,4 @@
-"""Inequalities and identities on an interval: proved, or with the exact region where they hold and a witness."""
+"""Inequalities and identities on an interval: a proof, or the exact region and a witness."""
 
 from __future__ import annotations
 
@@ -44,7 +44,8 @@ def _on_interval(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, a
         return holds_on(expr, var, low, high, case, allowed)
 
     def refuter(point: Values, thorough: bool) -> tuple[Values, None] | None:
-        place = _failing_place(*(at_point(part, point) for part in (expr, low, high)), var, allowed, thorough)
+        fixed, start, end = (at_point(part, point) for part in (expr, low, high))
+        place = _failing_place(fixed, start, end, var, allowed, thorough)
         return None if place is None else ({var: release(place)}, None)
 
     return settle(test, refuter, facts, (variables(expr) | variables(low) | variables(high)) - {var}, _TRIED)

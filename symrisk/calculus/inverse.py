@@ -155,7 +155,7 @@ class _Equation:
         # At the root, the slope of the quadratic has the sign of bottom × the slope of the left side.
         slope = masks.times(self.sign(bottom), self.sign(self.left.diff(self.var)))
         if within(slope, NONNEGATIVE) or within(slope, NONPOSITIVE):
-            return self._quadratic_root(*terms, rising=within(slope, NONNEGATIVE))
+            return self._quadratic_root(terms[0], terms[1], terms[2], rising=within(slope, NONNEGATIVE))
         return None
 
     def _quadratic_root(self, a: Expr, b: Expr, c: Expr, rising: bool) -> Expr:

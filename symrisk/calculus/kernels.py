@@ -1,4 +1,4 @@
-"""Ways to see an expression in which a variable stands several times as a function of one inner expression."""
+"""Seeing an expression that holds a variable several times as a function of one inner expression."""
 
 from collections.abc import Iterator
 
@@ -142,7 +142,7 @@ def has_high_power(expr: Expr) -> bool:
 
 
 def coefficients(expr: Expr, var: Symbol) -> list[Expr]:
-    """Of a polynomial in `var`, from the highest power down, with what stands inside functions left as it is."""
+    """Of a polynomial in `var`, from the highest power down. The insides of functions are left alone."""
     names: dict[Expr, Symbol] = {}
     skeleton = named(expr, names)
     back = {name: atom for atom, name in names.items()}

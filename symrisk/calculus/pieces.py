@@ -32,7 +32,7 @@ class SmoothPiece:
 
 
 def smooth_pieces(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts) -> list[SmoothPiece]:
-    """The pieces in rising order. It may raise `Fork`; a piece may have no width at a closed edge of the domain."""
+    """The pieces in rising order. One may have no width at a closed edge of the domain. It may fork."""
     pending = [SmoothPiece(facts.resolve(S(low)), facts.resolve(S(high)), S(expr))]
     found: list[SmoothPiece] = []
     while pending:

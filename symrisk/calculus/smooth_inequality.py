@@ -18,6 +18,7 @@ from symrisk.calculus.signs import masks
 from symrisk.calculus.signs.masks import NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, is_strict, relation, within
 from symrisk.calculus.signs.polynomials import variables
 from symrisk.calculus.signs.wording import sign_factors
+from symrisk.calculus.smoothness import is_smooth
 from symrisk.calculus.subdivision import subdivide
 from symrisk.calculus.tails.questions import decided_eventual_sign
 from symrisk.calculus.witnesses import negative_place
@@ -72,6 +73,8 @@ class _Question:
             return by_terms
         if not self._ends_allow():
             return False
+        if not is_smooth(self.expr, self.var, self.inside):
+            return self._by_stretches()
         for method in (self._by_shape, self._by_intervals, self._by_minima, self._by_stretches):
             found = method()
             if found is not None:
@@ -86,7 +89,7 @@ class _Question:
         return variables(self.expr) | variables(self.low) | variables(self.high) <= {self.var}
 
     def _simpler(self) -> _Question | None:
-        """The same question with a factor dropped, a function undone, or an inner function as the variable."""
+        """The same question with a factor dropped, a function undone, or a new variable."""
         core = self._core()
         if (core.count(self.var), core.count_ops()) < (self.expr.count(self.var), self.expr.count_ops()):
             return replace(self, expr=core)
@@ -100,6 +103,8 @@ class _Question:
         for kernel, outer in kernels.decompositions(self.expr, self.var, name, self.inside.signs):
             slope = self.inside.signs(kernel.diff(self.var))
             ends = [self._end(kernel, at_high) for at_high in (False, True)] if is_strict(slope) else [None]
+            if not is_smooth(kernel, self.var, self.inside):
+                return None
             if all(end is not None for end in ends) and outer.count_ops() < self.expr.count_ops():
                 low, high = ends if slope == POSITIVE else ends[::-1]
                 return replace(self, expr=outer, var=name, low=low, high=high)
@@ -190,7 +195,7 @@ class _Question:
         return self._by_derivatives()
 
     def _with_plain_slopes(self) -> list[Expr]:
-        forms = list(same_sign_forms(self.expr, self.inside))
+        forms = [f for f in same_sign_forms(self.expr, self.inside) if is_smooth(f, self.var, self.inside)]
         return sorted(forms, key=lambda form: form.diff(self.var).count(self.var))[:2]
 
     def _minima_allow(self, form: Expr, slopes: list) -> Iterator[bool | None]:

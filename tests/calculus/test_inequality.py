@@ -95,3 +95,7 @@ def test_no_region_is_contradicted_by_dense_sampling():
                 ends = np.concatenate([grid, 10.0 ** -np.arange(4, 200), [1 - 1e-6]])
                 assert function(ends, float(value)).min() < 1e-12, (expr, region, value)
     assert regions >= 12
+
+
+def test_rising_from_a_positive_start_proves_nothing_across_a_pole():
+    assert not on("a*tan(x) + 1", high=3, where="a > 0").proved

@@ -16,7 +16,7 @@ a, h, r, x = sp.symbols("a h r x")
 LEVEL = Facts(sp.And(a > 0, a < 1))
 
 
-@pytest.mark.parametrize(("condition", "lower"), [(U <= a, True), (U < a, False)])  # noqa: SIM300
+@pytest.mark.parametrize(("condition", "lower"), [(sp.Le(U, a), True), (sp.Lt(U, a), False)])
 def test_a_jump_keeps_the_side_on_which_it_is_closed(condition, lower):
     assert split(Piecewise((0, condition), (1, True)), LEVEL).jumps == (Jump(a, S.One, lower),)
 
@@ -36,9 +36,9 @@ def test_jumps_at_the_ends():
 def test_an_arc_of_no_width_or_a_jump_of_no_size_does_not_fork():
     facts = Facts(sp.And(a > 0, a <= 1, h >= 0, h <= 1))
     assert split(Min(U / a, 1), facts).arcs == (Arc(0, a, U / a), Arc(a, 1, S.One))
-    assert split(Piecewise((h * U / a, U <= a), (1, True)), facts.given(a < 1)).jumps == (
+    assert split(Piecewise((h * U / a, sp.Le(U, a)), (1, True)), facts.given(a < 1)).jumps == (
         Jump(a, 1 - h, True),
-    )  # noqa: SIM300
+    )
 
 
 def test_a_staircase():
@@ -64,3 +64,8 @@ def test_a_kink_that_may_lie_outside_gives_cases():
 def test_crossings_that_cannot_be_located_are_refused():
     with pytest.raises(SymriskError, match="cannot find where"):
         smooth_pieces(Max(sp.sin(1 / x), 0), x, 0, 1, Facts())
+
+
+def test_a_condition_may_change_at_a_pole():
+    pieces = smooth_pieces(Piecewise((1, 1 / (x - 1) > 2), (0, True)), x, 0, sp.oo, Facts())
+    assert [(piece.high, piece.expr) for piece in pieces] == [(1, 0), (Rational(3, 2), 1), (sp.oo, 0)]

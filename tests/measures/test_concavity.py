@@ -147,3 +147,7 @@ def test_where_narrows_the_domain_and_keeps_the_callers_symbols():
     assert sr.PH(r=r).is_concave("r < 1/2")
     with pytest.raises(sr.SymriskError, match="no parameter values"):
         sr.PH().is_concave("r < 0")
+
+
+def test_a_kink_hidden_in_a_root_is_not_overlooked():
+    assert sr.Distortion("u + (sqrt(u^2 - u + 1/4) - 1/2)/2").is_concave().status == "refuted"

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 import sympy as sp
 from sympy import Expr, Pow, S
 
+from symrisk.calculus.factoring import rational_factors
 from symrisk.calculus.monotone import Layer, layer_of
 from symrisk.calculus.signs import masks
 from symrisk.calculus.signs.constants import rational_bounds
 from symrisk.calculus.signs.masks import ANY, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, within
-from symrisk.calculus.signs.polynomials import variables
+from symrisk.calculus.signs.polynomials import is_rational, variables
 from symrisk.special import IntegerRoot, Phi, Root, phi, tpdf
 
 Sign = Callable[[Expr], int]
@@ -28,6 +29,15 @@ def assumed_sign(symbol: Expr) -> int:
 def valid_layer(atom: Expr, sign: Sign) -> Layer | None:
     layer = layer_of(atom)
     return layer if layer and all(sign(shape) == POSITIVE for shape in layer.shapes) else None
+
+
+def split_root(base: Expr, exponent: Expr, sign: Sign) -> Expr | None:
+    """A root of a fraction as the roots of its factors, which related fractions (c and 1 − c) share."""
+    if exponent.is_Rational and not exponent.is_Integer and variables(base) and is_rational(base):
+        scale, factors = rational_factors(base)
+        if scale > 0 and all(within(sign(factor), NONNEGATIVE) for factor, _ in factors):
+            return scale**exponent * sp.Mul(*(factor ** (n * exponent) for factor, n in factors))
+    return None
 
 
 def power_sign(base: Expr, exponent: Expr, sign: Sign) -> int:

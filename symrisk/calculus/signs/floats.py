@@ -14,11 +14,10 @@ from symrisk.calculus.signs.masks import ANY, MASK, NEGATIVE, POSITIVE, ZERO, wi
 from symrisk.special import Phi, Phiinv, phi
 from symrisk.special.numbers import Pinned
 
+_CIRCULAR = ("sin", "cos", "tan", "asin", "acos", "atan")
+_IN_MATH = ("exp", "log", "erf", "erfc", "gamma", *_CIRCULAR, *(f"{name}h" for name in _CIRCULAR))
 _FUNCTIONS: dict[type, Callable[..., float]] = {
-    **{
-        getattr(sp, name): getattr(math, name)
-        for name in "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf erfc gamma".split()  # noqa: SIM905
-    },
+    **{getattr(sp, name): getattr(math, name) for name in _IN_MATH},
     Add: lambda *terms: sum(terms),
     Mul: lambda *factors: math.prod(factors),
     sp.Pow: math.pow,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 from sympy import And, Basic, Expr, Not, Or, Piecewise, S, Symbol, default_sort_key, floor
 from sympy.core.relational import Relational
@@ -14,7 +15,7 @@ from symrisk.calculus.signs.samples import Relation
 _INFINITIES = (S.Infinity, S.NegativeInfinity)
 
 
-def _joined(kind: type, parts: tuple[Boolean, ...]) -> Boolean:
+def _joined(kind: Any, parts: tuple[Boolean, ...]) -> Boolean:
     # SymPy's own constructors put each relation in canonical form, which costs more than most proofs.
     flat = {item for part in parts for item in (part.args if isinstance(part, kind) else (part,))}
     flat.discard(kind.identity)
@@ -40,7 +41,7 @@ def any_of(*parts: Boolean) -> Boolean:
     return _joined(Or, parts)
 
 
-def parts_of(condition: Boolean, kind: type) -> tuple[Boolean, ...]:
+def parts_of(condition: Boolean, kind: Any) -> tuple[Boolean, ...]:
     if isinstance(condition, kind):
         return tuple(sorted(condition._argset, key=_order))
     return () if condition is kind.identity else (condition,)

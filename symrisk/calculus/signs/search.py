@@ -34,6 +34,7 @@ from symrisk.calculus.signs.polynomials import (
     TooLarge,
     bases,
     polynomial,
+    rank,
     variables,
     with_shared_gammas,
 )
@@ -110,6 +111,14 @@ class Search:
 
     def polynomial(self, expr: Expr) -> Polynomial:
         expr = with_shared_gammas(expr)
+        if len(bases(expr)) > 1:
+            fractions = (
+                p
+                for p in expr.atoms(Pow)
+                if p.base.is_Add and any(q.exp.is_negative for q in p.base.atoms(Pow))
+            )
+            roots = {p: atoms.split_root(p.base, p.exp, self.sign) for p in sorted(fractions, key=rank)}
+            expr = expr.xreplace({p: root for p, root in roots.items() if root is not None})
         return polynomial(expr, frozenset(base for base in bases(expr) if self.sign(base) == POSITIVE))
 
     def of(self, poly: Polynomial, gone: frozenset[Expr]) -> int:
@@ -357,7 +366,7 @@ class Search:
             for edges in self._edges(atom, ())
         )
         start, end = max(low, default=None), min(high, default=None)
-        if (low and high and start > end) or poly.count_roots(start, end):
+        if (low and high and max(low) > min(high)) or poly.count_roots(start, end):
             return ANY
         return self.sign(poly.eval(start if low else end if high else 0))
 

@@ -8,10 +8,12 @@ from symrisk.calculus.signs.atoms import Sign, valid_layer
 from symrisk.calculus.signs.masks import NEGATIVE, NONNEGATIVE, POSITIVE, is_strict, within
 from symrisk.calculus.signs.polynomials import Polynomial, polynomial, variables
 
+_MAX_TERMS = 12
+
 
 def unwrapped(poly: Polynomial, sign: Sign) -> Iterator[Expr]:
     """Expressions that have the sign of `poly` at every admissible point."""
-    for atom in poly.atoms():
+    for atom in poly.atoms() if len(poly.terms) <= _MAX_TERMS else ():
         if not atom.args or not variables(atom):
             continue
         powers = poly.by_power(atom)

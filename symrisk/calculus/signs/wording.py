@@ -86,11 +86,11 @@ def _worded(expr: Expr, mask: int, facts: Facts, unwrappings: int) -> Boolean:
     choices = [
         [NONZERO] if n % 2 == 0 else [s for s in (POSITIVE, NEGATIVE) if s & m] for _, n, m in open_factors
     ]
-    for signs in product(*choices):
-        if mask & (NEGATIVE if signs.count(NEGATIVE) % 2 else POSITIVE):
-            if len(signs) == 1 and options:
-                return one(0, signs[0] | ZERO)
-            options.append(all_of(*(one(n, sign) for n, sign in enumerate(signs))))
+    for choice in product(*choices):
+        if mask & (NEGATIVE if choice.count(NEGATIVE) % 2 else POSITIVE):
+            if len(choice) == 1 and options:
+                return one(0, choice[0] | ZERO)
+            options.append(all_of(*(one(n, sign) for n, sign in enumerate(choice))))
     return any_of(*options)
 
 
@@ -113,7 +113,7 @@ def _factor_relation(factor: Expr, mask: int, facts: Facts, unwrappings: int) ->
     if within(possible, mask) or not possible & mask:
         return S.true if possible & mask else S.false
     symbols = variables(factor)
-    if len(symbols) == 1 and (solved := _by_roots(factor, *symbols, mask, facts)) is not None:
+    if len(symbols) == 1 and (solved := _by_roots(factor, next(iter(symbols)), mask, facts)) is not None:
         return solved
     best = _arranged(factor, mask, facts)
     # A variable outside every function would only move inside the inverse of one.

@@ -7,7 +7,7 @@ from symrisk.measures.distortion import Distortion
 from symrisk.measures.measure import Measure
 from symrisk.measures.properties.axioms.verdicts import axiom_verdicts
 from symrisk.measures.properties.comparison import narrowed
-from symrisk.results.verdict import Verdict
+from symrisk.results.verdict import Status, Verdict
 
 
 def concave(distortion: Distortion, where: Expr) -> Verdict:
@@ -34,7 +34,7 @@ def violates(measure: Measure, axiom: str, where: Expr) -> Verdict:
     claim = f"it is not always so that {verdict.claim}"
     if verdict.status in ("refuted", "conditional"):
         return Verdict("proved", claim=claim, explanation="A counterexample was found and confirmed.")
-    status = "refuted" if verdict.status == "proved" else "undecided"
+    status: Status = "refuted" if verdict.status == "proved" else "undecided"
     return Verdict(
         status, witness={} if status == "refuted" else None, claim=claim, explanation=verdict.explanation
     )

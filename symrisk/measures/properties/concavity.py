@@ -19,6 +19,7 @@ from symrisk.calculus.signs.floats import Point
 from symrisk.calculus.signs.masks import NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, relation
 from symrisk.calculus.signs.polynomials import variables
 from symrisk.calculus.smooth_inequality import stays_above
+from symrisk.calculus.smoothness import is_smooth
 from symrisk.calculus.witnesses import Values, at_point, negative_place
 from symrisk.choquet.shapes import Arc
 from symrisk.choquet.split import split
@@ -31,7 +32,7 @@ _HOW = "the second derivative on each smooth piece, the slopes at each kink, and
 
 @lru_cache(maxsize=128)
 def concavity(g: Expr, domain: Boolean, end: Expr = S.One) -> Finding:
-    """Where g is concave on [0, end]. The evidence of a failure is a pair of risks that breaks subadditivity."""
+    """Where g is concave on [0, end]. The evidence of a failure is two risks that break subadditivity."""
 
     def refuter(point: Values, thorough: bool) -> tuple[Values, Counterexample] | None:
         fixed = at_point(g, point)
@@ -82,7 +83,9 @@ def _demands(g: Expr, end: Expr, facts: Facts) -> Iterator[bool | None]:
         elif not is_identically_zero(before - after, facts):
             yield facts.decide(relation(before, NONNEGATIVE, after))
     for arc in arcs:
-        yield stays_above(-arc.g.diff(U, 2), U, arc.low, arc.high, facts)
+        answer = stays_above(-arc.g.diff(U, 2), U, arc.low, arc.high, facts)
+        # A kink hidden in a root, as in √(u² − u + 1/4), leaves no trace in the second derivative.
+        yield None if answer and not is_smooth(arc.g, U, facts.between(U, arc.low, arc.high)) else answer
 
 
 def _suspects(g: Expr, end: Expr, thorough: bool) -> Iterator[tuple[Expr, Expr]]:

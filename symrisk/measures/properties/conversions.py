@@ -70,7 +70,7 @@ def converted(source: Distortion, target: Distortion, facts: Facts) -> Conversio
             continue
         verdict = equality(source.expression, result.expression, within, f"{source!r} == {result!r}")
         if verdict.status in _BEST_FIRST:
-            # A parameter that was left free may take any valid value; the source's own may have to be narrowed.
+            # A parameter left free may take any valid value, but the source's own may need narrowing.
             if valid != S.true and valid.free_symbols <= set(source.symbols):
                 verdict = _only_where(valid, verdict, facts)
             found.append(
@@ -145,7 +145,8 @@ def _one_split(distortion: Distortion, facts: Facts) -> Split:
         return split(distortion.expression, facts)
     except Fork as fork:
         raise SymriskError(
-            f"the pieces of {distortion!r} depend on whether {pretty(release(fork.condition))}; say which in `where`"
+            f"the pieces of {distortion!r} depend on whether {pretty(release(fork.condition))}; "
+            "say which in `where`"
         ) from None
 
 
@@ -155,7 +156,8 @@ def decomposition(distortion: Distortion, facts: Facts) -> dict[Distortion, Expr
     slopes = [factored(arc.g.diff(U)) for arc in parts.arcs]
     if any(slope.has(U) for slope in slopes):
         raise SymriskError(
-            f"{distortion!r} is curved, so it is no finite sum of TVaRs and VaRs; decompose() needs straight pieces"
+            f"{distortion!r} is curved, so it is no finite sum of TVaRs and VaRs; "
+            "decompose() needs straight pieces"
         )
     weights: list[tuple[Distortion, Expr]] = [
         (TVaR(_neat(1 - arc.high, facts)), (before - after) * arc.high)

@@ -1,4 +1,4 @@
-"""A bounded search for small risks that break an axiom. Floats pick a suspect; exact arithmetic convicts it."""
+"""A bounded search for small risks that break an axiom. What floats suggest is confirmed exactly."""
 
 from __future__ import annotations
 
