@@ -70,8 +70,8 @@ def command(
         if output == TextOrJson.text:
             print(table)
             return
-        rows = zip(table.limit, table.premium, table.factor, strict=True)
-        results = [dict(zip(("limit", "premium", "factor"), row, strict=True)) for row in rows]
+        entries = zip(table.limit, table.premium, table.factor, strict=True)
+        results = [dict(zip(("limit", "premium", "factor"), row, strict=True)) for row in entries]
         print_json(
             {"measure": measure, "basis": table.basis, "basic_limit": table.basic_limit, "results": results}
         )
@@ -118,10 +118,6 @@ def _amount(text: str) -> Any:
 
 
 def _fields(row: "PricedLayer") -> dict[str, Any]:
-    from symrisk.printing.text import plain
+    from symrisk.pricing.towers import text_or_float
 
-    def stored(value: Any) -> Any:
-        expr = getattr(value, "expr", value)
-        return plain(expr) if getattr(expr, "free_symbols", None) else float(value)
-
-    return {name: stored(value) for name, value in row._asdict().items()}
+    return {name: text_or_float(value) for name, value in row._asdict().items()}

@@ -276,7 +276,7 @@ def _unconditional_pieces(law: Law) -> tuple[Span | Atom, ...] | None:
 
 
 @cache
-def _generic(family: type[Law]) -> Law:
+def _generic(family: Any) -> Law:
     return family(**{name: Symbol(name) for name in family.declared})
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -50,7 +49,7 @@ class SampleDensities:
             )
         if window is None:
             window = max(1, min(round(self.n ** (2 / 3)), self.n // 4))
-        if isinstance(window, bool) or not isinstance(window, Integral) or not 1 <= window < self.n:
+        if isinstance(window, bool) or not isinstance(window, int | np.integer) or not 1 <= window < self.n:
             raise SymriskError(
                 f"window = {window!r} does not fit {self.n:,} losses; give a smaller positive whole number"
             )

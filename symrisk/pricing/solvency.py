@@ -171,7 +171,7 @@ def _explicit_level(law: Law, distortion: Distortion, target: Expr, total: Expr,
         tail = _explicit_zero(wanted, accumulated(loaded, facts), X, S.Zero, S.One, facts, rising=True)
         return None if tail is None else (1 - tail, substitute(span.quantile, {U: tail}))
 
-    solved = cases(work, facts)
+    solved: list[Any] = cases(work, facts)
     if any(case.value is None for case in solved):
         return None
     level, amount = (release(piecewise([replace(c, value=c.value[i]) for c in solved])) for i in (0, 1))

@@ -5,11 +5,12 @@ import pickle
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from sympy import Symbol, oo
+from sympy import Rational, Symbol, oo
 from typer.testing import CliRunner
 
 import symrisk as sr
 from symrisk.cli.app import app
+from symrisk.syntax.expressions import parse_expression
 
 LOSSES = np.array([0, 0, 3, 3, 7, 12, 40, 95, 95, 300.0])
 GAPPED = sr.Mixture([sr.Uniform(0, 1), sr.Uniform(2, 3)], [0.5, 0.5])
@@ -205,3 +206,9 @@ def test_the_command_refuses_bad_layers(options):
     result = run("Mean", "Lomax(2, 1)", *options)
     assert result.exit_code == 2
     assert "Traceback" not in result.output
+
+
+def test_a_symbolic_tower_prints_where_it_is_infinite():
+    fields = json.loads(run("Mean", "Lomax(a, 1)", "--layer", "oo xs 0", "--format", "json").stdout)
+    premium = parse_expression(fields["total"]["premium"])
+    assert [premium.subs("a", shape) for shape in (3, 0.5)] == [Rational(1, 2), oo]

@@ -72,7 +72,7 @@ def from_sympy(expression: Any) -> Law:
 
 
 def _law_of(space: Any) -> Law:
-    distribution = getattr(space, "distribution", None)
+    distribution: Any = getattr(space, "distribution", None)
     name = type(distribution).__name__.removesuffix("Distribution")
     if name in _FAMILIES and type(distribution).__module__.startswith("sympy.stats."):
         return _FAMILIES[name](*distribution.args)

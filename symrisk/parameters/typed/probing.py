@@ -59,8 +59,8 @@ def probe(definition: Definition, stretch: SmoothPiece, facts: Facts, words: Wor
     failed = [(point, fault) for point, fault in faults if fault]
     if not failed:
         return
-    point, (complain, place) = failed[0]
-    place = f"at {words.at(place)}{when(point)}"
+    point, (complain, node) = failed[0]
+    place = f"at {words.at(node)}{when(point)}"
     if len(failed) == len(points):
         raise NotALaw(complain(place, None))
     raise SymriskError(complain(place, "it is a law for other values, so say which are meant with where="))
