@@ -21,8 +21,8 @@ from symrisk.engine.text import as_measure
 from symrisk.errors import SymriskError
 from symrisk.measures.distortion import Distortion
 from symrisk.measures.measure import Measure
-from symrisk.numeric.fast import vectorise
 from symrisk.numeric.precise import evaluate
+from symrisk.samples.compiling import compiled
 from symrisk.samples.sample import Floats
 from symrisk.special.numbers import release
 from symrisk.special.variables import U
@@ -45,7 +45,7 @@ class Ramp:
     @cached_property
     def curve(self) -> Callable[[Floats], list[Floats]]:
         """g and its slope."""
-        return vectorise([self.expr, differentiate(self.expr, U)], [U])
+        return compiled([self.expr, differentiate(self.expr, U)], [U])
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,7 @@ if __name__ == "__main__":
         (empirical, LAWS, (200, 5000), 500),
         (heavy_tail, LAWS, (1000,), 200),
         (fitted_tail, LAWS, (1000,), 100),
-        (fitted_weibull, ["Exponential", "Lomax, γ = 0.4"], (1000,), 100),
+        (fitted_weibull, ["Exponential", "Lomax, γ = 0.4"], (1000,), 50),
     ):
         for name in names:
             for n in sizes:
@@ -85,6 +85,6 @@ if __name__ == "__main__":
                     for hit, warned in coverage(method, LAWS[name], n, runs)
                 )
                 print(
-                    f"| {method.__name__.replace('_', ' ')} | {name} | {n} | {runs} | {' | '.join(cells)} |",
+                    f"| {method.__name__.replace('_', ' ').replace('weibull', 'Weibull')} | {name} | {n} | {runs} | {' | '.join(cells)} |",
                     flush=True,
                 )

@@ -26,12 +26,12 @@ FITS = [
 
 
 def seconds(work, repeats=3):
-    """The best of a few runs, so that formulas are already derived."""
+    """Processor time, the best of a few runs, so that formulas are already derived."""
     best = float("inf")
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        best = min(best, time.perf_counter() - start)
+        best = min(best, time.process_time() - start)
     return best
 
 

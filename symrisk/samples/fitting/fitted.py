@@ -141,7 +141,7 @@ class Fit:
         """The fitted distribution function of `losses`, and so given that the loss was reported."""
         return self._levels(np.asarray(x, float), np.min(self._data.truncation))
 
-    def estimate(self, measure: Any, confidence: float = 0.95) -> Estimate:
+    def estimate(self, measure: Any, confidence: float | str = 0.95) -> Estimate:
         """The measure of `law` by its derived formula, with an error and interval by the delta method."""
         result = fitted_estimate(
             numeric_measure(measure),

@@ -20,7 +20,7 @@ from symrisk.errors import SymriskError
 from symrisk.laws.functions import span_density
 from symrisk.laws.law import Law
 from symrisk.numeric.fast import vectorise
-from symrisk.samples.fitting.compiling import compiled
+from symrisk.samples.compiling import compiled
 from symrisk.samples.fitting.logarithms import logarithm, summed_by_statistics, with_derivatives
 from symrisk.samples.sample import Floats
 from symrisk.special import Root

@@ -1,4 +1,4 @@
-"""Log densities as NumPy functions, as lean as their form allows."""
+"""Expressions as NumPy functions, as lean as their form allows."""
 
 from __future__ import annotations
 
@@ -30,8 +30,8 @@ _RENAMED = {sympy.loggamma: Function("gammaln"), sympy.polygamma: Function("psi"
 def compiled(outputs: Sequence[Any], arguments: Sequence[Symbol]) -> Callable[..., list[Any]]:
     """A function of positional arrays that gives the outputs, which are not broadcast.
 
-    `vectorise` guards against cancellation and overflow, at several times the cost. Most log densities have
-    neither, and get plain NumPy.
+    `vectorise` guards against cancellation and overflow, at several times the cost. Most densities and
+    distortions have neither, and get plain NumPy.
     """
     careful = functools.cache(lambda: vectorise([_as_number(output) for output in outputs], arguments))
     if not all(map(_is_benign, outputs)):
