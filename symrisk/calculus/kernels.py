@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy import Add, Expr, Mul, Poly, Pow, S, Symbol, exp, log
 
+from symrisk.calculus.factoring import factored
 from symrisk.calculus.signs.atoms import Sign
 from symrisk.calculus.signs.masks import POSITIVE
 from symrisk.calculus.signs.polynomials import named, rank
@@ -148,4 +149,4 @@ def coefficients(expr: Expr, var: Symbol) -> list[Expr]:
     back = {name: atom for atom, name in names.items()}
     if var not in names:
         return [expr]
-    return [sp.factor(term).xreplace(back) for term in Poly(skeleton, names[var]).all_coeffs()]
+    return [factored(term).xreplace(back) for term in Poly(skeleton, names[var]).all_coeffs()]

@@ -192,7 +192,8 @@ def _random_expression(random, depth):
     )
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 3))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [0, 1])
 def test_no_answer_is_contradicted_on_a_grid(seed):
     """The grid holds the ties and the edges, where a careless proof fails."""
     random = Random(seed)

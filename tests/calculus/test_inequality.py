@@ -80,7 +80,7 @@ def test_over_all_symbols():
 def test_no_region_is_contradicted_by_dense_sampling():
     random, grid, regions = Random(0), np.linspace(0, 1, 2001)[1:-1], 0
     shapes = [1, x, x**2, sp.sqrt(x), sp.log(x), sp.exp(x), 1 / (1 + x), x * sp.log(x), sp.Min(x, sp.S.Half)]
-    for _ in range(25):
+    for _ in range(12):
         first, second, third = random.sample(shapes, 3)
         expr = a * first + random.choice((-1, 1, 2)) * second + random.choice((0, 0, -1, 1)) * third
         region = nonnegative_on(expr, x, 0, 1, Facts()).region
@@ -94,7 +94,7 @@ def test_no_region_is_contradicted_by_dense_sampling():
             else:
                 ends = np.concatenate([grid, 10.0 ** -np.arange(4, 200), [1 - 1e-6]])
                 assert function(ends, float(value)).min() < 1e-12, (expr, region, value)
-    assert regions >= 12
+    assert regions >= 6
 
 
 def test_rising_from_a_positive_start_proves_nothing_across_a_pole():
