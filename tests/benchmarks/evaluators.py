@@ -97,7 +97,8 @@ def closed_forms():
             part = best_times(partial(peer, **scale), partial(two, **scale), budget=0.5)
             single = best_times(partial(peer, **scalars), partial(two, **scalars), budget=0.2, calls=500)
             print(
-                f"| {measure} of {law} | {full[0] * 1e3:.0f} | {full[1] / full[0]:.2f} | {full[2] / full[0]:.2f} "
+                f"| {measure} of {law} | {full[0] * 1e3:.0f} | {full[1] / full[0]:.2f} "
+                f"| {full[2] / full[0]:.2f} "
                 f"| {part[1] / part[0]:.2f} | {single[1] * 1e6:.1f} | {single[1] / single[0]:.1f} |",
                 flush=True,
             )

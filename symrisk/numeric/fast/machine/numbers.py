@@ -310,11 +310,12 @@ def absolute(x: Number) -> Number:
 
 
 def select(mask: Floats, x: Number, y: Number) -> Number:
-    first, second = (0.0 if number.shift is None else number.shift for number in (x, y))
-    shift = None if x.shift is None and y.shift is None else np.where(mask, first, second)[()]
-    return Number(
-        np.where(mask, x.value, y.value)[()], np.asarray(np.where(mask, x.error, y.error))[()], shift
-    )
+    def part(first: Floats, second: Floats) -> Floats:
+        chosen: Floats = np.where(mask, 0.0 if first is None else first, 0.0 if second is None else second)
+        return chosen[()]
+
+    shift = None if x.shift is None and y.shift is None else part(x.shift, y.shift)
+    return Number(part(x.value, y.value), part(x.error, y.error), shift)
 
 
 def larger(x: Number, y: Number) -> Number:
