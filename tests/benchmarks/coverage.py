@@ -78,6 +78,7 @@ if __name__ == "__main__":
         (fitted_tail, LAWS, (1000,), 100),
         (fitted_weibull, ["Exponential", "Lomax, γ = 0.4"], (1000,), 50),
     ):
+        title = method.__name__.replace("_", " ").replace("weibull", "Weibull")
         for name in names:
             for n in sizes:
                 cells = (
@@ -85,6 +86,6 @@ if __name__ == "__main__":
                     for hit, warned in coverage(method, LAWS[name], n, runs)
                 )
                 print(
-                    f"| {method.__name__.replace('_', ' ').replace('weibull', 'Weibull')} | {name} | {n} | {runs} | {' | '.join(cells)} |",
+                    f"| {title} | {name} | {n} | {runs} | {' | '.join(cells)} |",
                     flush=True,
                 )
