@@ -88,12 +88,13 @@ def _dask(compute: Compute, values: Mapping[str, Any], held: Mapping[str, Any]) 
     axes = max(x.ndim for x in lazy.values())
     indexed = [part for x in lazy.values() for part in (x, tuple(range(axes - x.ndim, axes)))]
     try:
-        _, unified = dask.array.core.unify_chunks(*indexed)
+        cuts, unified = dask.array.core.unify_chunks(*indexed)
     except ValueError as error:
         raise SymriskError(f"the Dask arrays {', '.join(lazy)} do not broadcast together: {error}") from None
     on_chunk = partial(_on_chunk, compute, scalars, tuple(lazy))
+    chunks = tuple(cuts[axis] for axis in range(axes))
     return dask.array.map_blocks(
-        on_chunk, *unified, meta=np.empty((0,) * axes), dtype=np.float64, token="symrisk"
+        on_chunk, *unified, chunks=chunks, meta=np.empty((0,) * axes), dtype=np.float64, token="symrisk"
     )
 
 

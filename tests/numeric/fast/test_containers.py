@@ -42,6 +42,7 @@ def test_xarray_broadcasts_by_name():
 def test_dask_stays_lazy_and_names_the_index_in_the_whole_array():
     da = pytest.importorskip("dask.array")
     grid = RATIO(a=da.arange(6, chunks=4)[:, None], b=np.array([1, 2, 4]))
+    assert grid.shape == (6, 3)
     np.testing.assert_array_equal(grid.compute(), np.arange(6)[:, None] / [1, 2, 4])
     labelled = RATIO(a=1, b=xr.DataArray(5 - da.arange(8, chunks=3), dims="scenario"))
     assert isinstance(labelled.data, da.Array)
