@@ -156,6 +156,8 @@ def _monotone(expr: Expr, var: Symbol, slope: Stretch, facts: Facts, roots: bool
         return [Stretch(low, high, after)]
     if (high == oo or not facts.holds(relation(ends[1], NONNEGATIVE))) and facts.decide(ends_below):
         return [Stretch(low, high, before)]
+    if not roots and expr.count(var) > 2 and not expr.is_rational_function(var):
+        return None  # Such an equation seldom has a closed solution, and looking for one is slow.
     zero = (inverse_or_root if roots else invert)(expr, var, S.Zero, low, high, facts)
     return None if zero is None else [Stretch(low, zero, before), Stretch(zero, high, after)]
 

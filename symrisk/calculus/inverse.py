@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import count
 
 import sympy as sp
@@ -23,6 +24,7 @@ _MAX_REWRITES = 4
 _MAX_TRIES = 16
 
 
+@lru_cache(maxsize=1024)
 def invert(expr: Expr, var: Symbol, target: Expr, low: Expr, high: Expr, facts: Facts) -> Expr | None:
     """The `var` in (low, high) at which `expr` equals `target`, or None if no closed form is found.
 
