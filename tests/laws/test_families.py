@@ -47,6 +47,7 @@ def test_the_first_laws_have_the_reference_keywords_and_quantile(name):
 
 
 @pytest.mark.parametrize("name", IN_SCIPY)
+@pytest.mark.slow
 def test_functions_agree_with_scipy(name):
     values = values_for(LAWS[name])
     law, twin = LAWS[name](**values), scipy_twin(LAWS[name], values)

@@ -39,6 +39,7 @@ def test_scipy_names_that_mislead():
 
 
 @pytest.mark.parametrize("frozen", [stats.rice(1.5), stats.loggamma(2), stats.exponnorm(1.5, 1, 2)])
+@pytest.mark.slow
 def test_any_other_scipy_law_evaluates_and_says_that_finiteness_is_not_proved(frozen):
     formula = sr.derive(sr.TVaR(0.3), pickle.loads(pickle.dumps(sr.Law.from_scipy(frozen))))
     assert formula.finite_if is None

@@ -30,6 +30,7 @@ def test_the_level_is_solved_in_closed_form():
     ],
 )
 @pytest.mark.parametrize("share", [0.02, 0.9])
+@pytest.mark.slow
 def test_the_shortfall_is_the_share_of_the_mean_on_any_support(law, twin, share):
     held = sr.capital(law, shortfall_share=share)
     amount = float(held.amount)

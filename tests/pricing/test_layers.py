@@ -30,6 +30,7 @@ def wang(u):
         (sr.Lognormal(1, 1), stats.lognorm(1, scale=math.e)),
     ],
 )
+@pytest.mark.slow
 def test_a_tower_agrees_with_quadrature(law, twin, count):
     layers = [(d * 6 / count, 6 / count) for d in range(count)]
     priced = sr.tower(sr.Wang(lam=0.3), law, layers)
