@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 import sympy
+from scipy import stats
 from sympy import Rational, Symbol
 
 import symrisk as sr
@@ -149,6 +150,32 @@ def test_an_inequality_that_fails_only_far_out_is_not_supported():
     assert -sympy.log(1 - near.witness["q"]).evalf() > 500
     far = sr.verify("VaR(q) <= 10^9", law="Exponential(scale=1)")
     assert far.status in ("undecided", "conditional")
+
+
+def test_a_gap_that_closes_slowly_is_followed_to_the_end():
+    verdict = sr.verify("TVaR(q) >= VaR(q) + 0.05", law="Normal(0, 1)")
+    assert verdict.status == "conditional"
+    z = stats.norm.isf(float(1 - verdict.witness["q"]))
+    assert stats.norm.pdf(z) / stats.norm.sf(z) - z < 0.05
+    verdict = sr.verify("TVaR(q) >= VaR(q) + 0.001", law="Normal(0, 1)")
+    assert verdict.status == "undecided"
+    assert "fails towards an end" in verdict.explanation
+
+
+@pytest.mark.parametrize(
+    ("claim", "law", "where"),
+    [
+        ("TVaR(q) >= VaR(q) + s/1000", "Normal(m, s)", None),
+        ("TVaR(q) >= 1.001*VaR(q)", "Gamma(shape=3, scale=1)", None),
+        ("TVaR(q) >= 1.01*VaR(q)", "LogNormal(0, 1)", None),
+        ("TVaR(q) >= VaR(q) + 0.02", "Weibull(shape=2, scale=1)", None),
+        ("Phiinv(x - 2) <= 30 + x", None, "2 < x < 3"),
+        ("Phiinv(x/y) <= 30 + x/y", None, "0 < x < y"),
+        ("Integral(exp(-t^3)/t, (t, x, 1)) <= 20", None, "0 < x < 1"),
+    ],
+)
+def test_an_inequality_that_fails_near_any_edge_is_not_supported(claim, law, where):
+    assert sr.verify(claim, law=law, where=where).status in ("conditional", "undecided")
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from itertools import islice
+from itertools import chain, islice
 
 from sympy import And, Expr, Ge, Mul, S, Symbol, false
 from sympy.logic.boolalg import Boolean
@@ -13,13 +13,13 @@ from sympy.logic.boolalg import Boolean
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.identity import factored_form, is_identically_zero
 from symrisk.calculus.inequality import nonnegative
+from symrisk.engine.verification.edges import Edge, edges
 from symrisk.engine.verification.sides import MEANINGLESS
 from symrisk.engine.verification.witnesses import (
     WITHOUT_ENCLOSURE,
     Point,
     Trial,
     admits,
-    failing_ends,
     generic_points,
     outlying_points,
 )
@@ -28,6 +28,8 @@ from symrisk.special import release, substitute
 _NOT_FINITE = (S.Infinity, S.NegativeInfinity, S.NaN, MEANINGLESS)
 # Generic points, then outlying ones, for sides that are cheap to evaluate and for costly ones.
 _POINTS = {False: (8, 54), True: (3, 3)}
+# How many generic points the edges are approached from.
+_STARTS = 3
 
 
 class Outcome(Enum):
@@ -85,7 +87,7 @@ def examine(
             return _failed(finding, point, facts, symbols)
     if is_exact and _differs_in_far_digits(trial, points[0], facts):
         return _failed(finding, points[0], facts, symbols)
-    if not is_exact and not trial.has_no_enclosure:
+    if not is_exact:
         settled = _by_analysis(finding, facts, symbols, dear)
         if settled is not None:
             return settled
@@ -96,23 +98,39 @@ def examine(
 def _by_analysis(finding: Finding, facts: Facts, symbols: Sequence[Symbol], dear: bool) -> Finding | None:
     """Settle an inequality that held at every point tried: by its ends, or by the prover."""
     trial, start = finding.trial, finding.point or {}
-    surpluses, doubt = _unproved(trial, facts), None
-    for approach in (points for surplus in surpluses for points in failing_ends(surplus, facts, start)):
-        for point in approach:
-            if admits(facts, point) and trial.margin(point) == -1:
+    failing, unknown = _doubtful_edges(trial, facts, start)
+    if not failing and dear and not trial.has_no_enclosure:
+        found = [nonnegative(surplus, facts) for surplus in _unproved(trial, facts)]
+        if all(each.proved for each in found):
+            return finding
+        for point in (start | each.witness for each in found if each.witness is not None):
+            if admits(facts, point) and _fails_rigorously(trial, point):
                 return _failed(finding, point, facts, symbols)
-        (name,) = (symbol.name for symbol in start if approach[-1][symbol] != start[symbol])
-        obstacle = f"it fails towards an end of the range of {name}, too far out to give a witness"
-        doubt = replace(finding, outcome=Outcome.OPEN, obstacle=obstacle)
-    if doubt is not None or not dear:
-        return doubt
-    found = [nonnegative(surplus, facts) for surplus in surpluses]
-    if all(each.proved for each in found):
-        return finding
-    for point in (start | each.witness for each in found if each.witness is not None):
-        if admits(facts, point) and _fails_rigorously(trial, point):
+    if not failing and len(start) > 1 and not trial.is_costly:
+        for other in generic_points(facts, symbols, _POINTS[False][0])[1:_STARTS]:
+            failing += _doubtful_edges(trial, facts, other)[0]
+    approaches = (point for edge in failing for point in edge.approach())
+    probes = (point for edge in unknown for point in edge.probes(trial.is_costly))
+    for point in chain(approaches, probes):
+        if admits(facts, point) and trial.margin(point) == -1:
             return _failed(finding, point, facts, symbols)
-    return None
+    if not failing:
+        return None
+    name = failing[0].symbol.name
+    obstacle = f"it fails towards an end of the range of {name}, too far out to give a witness"
+    return replace(finding, outcome=Outcome.OPEN, obstacle=obstacle)
+
+
+def _doubtful_edges(trial: Trial, facts: Facts, start: Point) -> tuple[list[Edge], list[Edge]]:
+    """The edges near which the claim is proved to fail, and those of which series tell nothing."""
+    failing, unknown = [], []
+    for surplus in _surpluses(trial):
+        core = _open_part(surplus, trial, facts)
+        for edge in edges(facts, start, surplus.free_symbols) if core is not None else ():
+            sign = edge.sign([core, surplus])
+            failing += [edge] * (sign == -1)
+            unknown += [edge] * (sign is None and edge not in unknown)
+    return failing, unknown
 
 
 def _beyond_numbers(finding: Finding) -> Finding:
@@ -142,15 +160,18 @@ def _surpluses(trial: Trial) -> list[Expr]:
 
 def _unproved(trial: Trial, facts: Facts) -> list[Expr]:
     """The surpluses whose sign is not plain, each without its factors of known sign."""
+    cores = (_open_part(surplus, trial, facts) for surplus in _surpluses(trial))
+    return [core for core in cores if core is not None]
+
+
+def _open_part(surplus: Expr, trial: Trial, facts: Facts) -> Expr | None:
     if trial.has_no_enclosure:
-        return _surpluses(trial)
-    left = []
-    for surplus in _surpluses(trial):
-        if not facts.nonnegative(surplus):
-            factors = Mul.make_args(factored_form(surplus, facts))
-            core = Mul(*(1 if facts.positive(f) else -1 if facts.negative(f) else f for f in factors))
-            left += [] if facts.nonnegative(core) else [core]
-    return left
+        return surplus
+    if facts.nonnegative(surplus):
+        return None
+    factors = Mul.make_args(factored_form(surplus, facts))
+    core = Mul(*(1 if facts.positive(f) else -1 if facts.negative(f) else f for f in factors))
+    return None if facts.nonnegative(core) else core
 
 
 def _fails_rigorously(trial: Trial, point: Point) -> bool:

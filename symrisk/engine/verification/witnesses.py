@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import mpmath
-from sympy import Expr, Integral, Piecewise, Rational, S, Sum, Symbol, ceiling, floor
+from sympy import Expr, Integral, Rational, S, Sum, Symbol, ceiling, floor
 
 from symrisk.calculus.facts import Facts
-from symrisk.calculus.tails import eventual_sign
 from symrisk.errors import SymriskError
 from symrisk.numeric.precise import evaluate, holds
-from symrisk.special import Opaque, Root, pin, substitute
+from symrisk.special import Opaque, Root
 
 Point = dict[Symbol, Expr]
 WITHOUT_ENCLOSURE = (Integral, Sum, Opaque)
@@ -22,8 +21,6 @@ WITHOUT_ENCLOSURE = (Integral, Sum, Opaque)
 _SIMPLEST = tuple(map(Rational, ("1", "1/2", "2", "0", "3", "1/4", "3/4", "-1", "-1/2")))
 _DENOMINATORS = (4, 10, 100)
 _FACTORS = (Rational(1, 7), Rational(1, 100), Rational(1, 10**6))
-_ENDS = ((S.Zero, 1), (S.Zero, -1), (S.One, 1), (S.One, -1), (S.Infinity, -1), (S.NegativeInfinity, 1))
-_FAR = tuple(Rational(10) ** digits for digits in (1, 3, 12, 40, 300, 2000))
 _SPARE_DIGITS = 3
 # An evaluation with no answer, or with none that is real.
 _NO_VALUE = (SymriskError, ArithmeticError, TypeError, ValueError, mpmath.libmp.NoConvergence)
@@ -107,18 +104,6 @@ def outlying_points(facts: Facts, start: Point, trial: Trial) -> Iterator[Point]
             moves = ({**start, symbol: moved} for moved in (*near[:2], value * far, *near[2:]))
             admitted = (point for point in moves if admits(facts, point))
             yield from (point for _, point in zip(range(3), admitted, strict=False))
-
-
-def failing_ends(surplus: Expr, facts: Facts, start: Point) -> Iterator[list[Point]]:
-    """Each end of one symbol's range near which `surplus` is negative, as points ever closer to it."""
-    inside = Piecewise((1, facts.condition), (0, True))
-    for symbol in start:
-        others = {other: pin(value) for other, value in start.items() if other != symbol}
-        line, is_inside = substitute(surplus, others), substitute(inside, others)
-        for end, side in _ENDS if line.has(symbol) else ():
-            if all(eventual_sign(f, symbol, end, side, Facts()) == 1 for f in (is_inside, -line)):
-                near = (end + side / far if end.is_finite else -side * far for far in _FAR)
-                yield [{**start, symbol: value} for value in near]
 
 
 def simplified(point: Point, facts: Facts, fails: Callable[[Point], bool], tries: int) -> Point:
