@@ -49,6 +49,7 @@ class Malformed:
     id: str
     file: Path
     problem: str
+    is_whole_file: bool = False
 
 
 class FieldError(SymriskError):
@@ -114,7 +115,7 @@ def read_records(paths: Iterable[str | os.PathLike[str]]) -> Iterator[Record | M
         try:
             shared, tables = _contents(file)
         except SymriskError as error:
-            yield Malformed(file.name, file, f"{file}: {error}")
+            yield Malformed(file.name, file, f"{file}: {error}", is_whole_file=True)
             continue
         seen: set[str] = set()
         for number, table in enumerate(tables, 1):

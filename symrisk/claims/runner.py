@@ -41,6 +41,7 @@ class ClaimResult:
     problem: str | None = None
     """Why the record is malformed, or how it differs from what it expects. None if all is as expected."""
     _record: Record | None = field(default=None, repr=False, compare=False)
+    _is_whole_file: bool = field(default=False, repr=False, compare=False)
 
     @property
     def status(self) -> str:
@@ -80,7 +81,7 @@ def _in_processes(records: Sequence[Record | Malformed], workers: int) -> Iterat
 
 
 def _is_chosen(record: Record | Malformed, only: str | None) -> bool:
-    is_whole_file = isinstance(record, Malformed) and record.id == record.file.name
+    is_whole_file = isinstance(record, Malformed) and record.is_whole_file
     return (
         only is None or is_whole_file or fnmatchcase(record.id, only) or fnmatchcase(record.id, f"{only}.*")
     )
@@ -88,7 +89,9 @@ def _is_chosen(record: Record | Malformed, only: str | None) -> bool:
 
 def run(record: Record | Malformed) -> ClaimResult:
     if isinstance(record, Malformed):
-        return ClaimResult(record.id, record.file, None, problem=record.problem)
+        return ClaimResult(
+            record.id, record.file, None, problem=record.problem, _is_whole_file=record.is_whole_file
+        )
     try:
         verdict, printed, problem = _judged(record)
     except SymriskError as error:

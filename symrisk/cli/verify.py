@@ -52,7 +52,8 @@ def command(
     """Prove or refute a claim, or run files of claims.
 
     A claim exits with 0 if proved or supported, 1 if refuted or conditional, and 3 if undecided. Files exit
-    with 0 if every record comes out as it expects, 1 if one does not, and 2 if one is malformed.
+    with 0 if every record comes out as it expects, 1 if one does not or is malformed, and 2 if a whole
+    file cannot be read.
 
     \b
     Examples:
@@ -76,7 +77,7 @@ def command(
 
     verdict = Setting(law, where, assignments(let, "--let"), rounded, words=VOCABULARY).verdict(claims[0])
     if output is TextOrJson.json:
-        print_json({"results": [{"id": "claim", **verdict.as_dict()}]})
+        print_json({"results": [{"id": "claim", **verdict.as_dict(), "claim": claims[0]}]})
     else:
         print(verdict)
     raise typer.Exit(EXIT_OF_STATUS[verdict.status])
@@ -109,7 +110,7 @@ def _run_files(paths: Sequence[str], only: str | None, jobs: int, output: TextOr
         )
         summary = f"{unexpected} not as expected" if unexpected else "All as expected"
         print(f"\n{len(found)} record{'s' * (len(found) > 1)}: {counts}. {summary}.")
-    return BAD_INPUT if any(result.verdict is None for result in found) else REFUTED if unexpected else DONE
+    return BAD_INPUT if any(result._is_whole_file for result in found) else REFUTED if unexpected else DONE
 
 
 def _print_result(result: ClaimResult) -> None:
@@ -134,4 +135,7 @@ def _fields(result: ClaimResult) -> dict[str, Any]:
     fields |= {} if result.verdict is None else result.verdict.as_dict()
     if result.printed is not None:
         fields |= {f"printed_{key}": value for key, value in result.printed.as_dict().items()}
+    if (record := result._record) is not None:
+        fields["claim"] = "; ".join(record.statement) or record.says
+        fields |= {} if record.printed is None else {"printed_claim": record.printed}
     return fields | {"as_expected": result.problem is None, "problem": result.problem}

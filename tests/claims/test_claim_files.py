@@ -108,7 +108,7 @@ def test_a_malformed_record_is_named_and_the_others_run(write, fields, field):
     assert (bad.status, good.status) == ("invalid", "proved")
     assert all(part in bad.problem for part in ("claims.toml", "record bad", field))
     outcome = run(path)
-    assert outcome.exit_code == 2
+    assert outcome.exit_code == 1
     assert bad.problem in outcome.stderr
 
 
@@ -124,6 +124,19 @@ def test_a_malformed_record_is_named_and_the_others_run(write, fields, field):
 )
 def test_a_malformed_file(write, header, text, message):
     assert message in sr.verify_files(write(text, header))[-1].problem
+    assert run(write(text, header)).exit_code == (1 if message == "earlier record" else 2)
+
+
+def test_json_quotes_each_claim(write):
+    several = '[[claim]]\nid = "two"\nstatement = ["1 == 1", "2 >= 1"]\n'
+    unsettled = '[[claim]]\nid = "open"\nsays = "It fits."\nundecided = "No data."\n'
+    erratum, *others = json.loads(run(write(ERRATUM + several + unsettled), "--format", "json").stdout)[
+        "results"
+    ]
+    assert erratum["claim"] == "TVaR(q) == s*(a/(a - 1)*t^(-1/a) - 1)"
+    assert erratum["printed_claim"] == "TVaR(q) == s*(a/(a + 1)*t^(-1/a) - 1)"
+    assert [result["claim"] for result in others] == ["1 == 1; 2 >= 1", "It fits."]
+    assert json.loads(run("x^2 >= 0", "--format", "json").stdout)["results"][0]["claim"] == "x^2 >= 0"
 
 
 def test_folders_patterns_and_processes(write, tmp_path):
