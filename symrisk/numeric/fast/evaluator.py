@@ -10,7 +10,7 @@ from functools import lru_cache, partial
 from numbers import Integral
 from typing import Any
 
-from sympy import Expr, Symbol, oo, true
+from sympy import Expr, Symbol, oo, sstr, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.errors import SymriskError, SymriskWarning, did_you_mean
@@ -164,9 +164,11 @@ def _compiled(
 
 
 def _documentation(description: str, expr: Expr, domain: Boolean, finite_if: Boolean, otherwise: Expr) -> str:
-    lines = [description or "Evaluate a formula.", "", f"    {expr}", ""]
+    # To order the terms, SymPy's printer would evaluate every integral that has no symbol.
+    value, finite, elsewhere, valid = (sstr(e, order="none") for e in (expr, finite_if, otherwise, domain))
+    lines = [description or "Evaluate a formula.", "", f"    {value}", ""]
     if finite_if is not true:
-        lines.append(f"where {finite_if}, and {otherwise} elsewhere.")
+        lines.append(f"where {finite}, and {elsewhere} elsewhere.")
     if domain is not true:
-        lines.append(f"The domain is {domain}.")
+        lines.append(f"The domain is {valid}.")
     return "\n".join([*lines, "Pass numbers or arrays by name. Arrays broadcast, and the result is float64."])
