@@ -72,5 +72,13 @@ nav:
   - errata.md
   - limits.md
   - Benchmarks:
+      - benchmarks/derivation.md
+      - benchmarks/tables.md
+      - benchmarks/evaluators.md
       - benchmarks/properties.md
+      - benchmarks/verification.md
+      - benchmarks/samples.md
+      - benchmarks/coverage.md
+      - benchmarks/pricing.md
+      - benchmarks/reports.md
   - architecture.md

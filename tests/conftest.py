@@ -1,11 +1,15 @@
 """Settings and fixtures for every test."""
 
+import gc
 import os
 import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# SymPy's caches hold millions of objects, and the collector would otherwise keep walking them all.
+gc.set_threshold(50_000, 50, 100)
 
 settings.register_profile(
     "seeded",

@@ -14,7 +14,8 @@ from symrisk.syntax.expressions import parse_condition, parse_expression
 x = Symbol("x")
 FACTS = Facts(parse_condition("a > 1, b > 0, 0 < c < 1"))
 POINT = {Symbol("a"): Rational(7, 3), Symbol("b"): Rational(6, 5), Symbol("c"): Rational(2, 7)}
-NORMAL = {"Phi": mpmath.ncdf, "phi": mpmath.npdf}
+FUNCTIONS = {"Phi": mpmath.ncdf, "phi": mpmath.npdf}
+FUNCTIONS["betainc_regularized"] = lambda *arguments: mpmath.betainc(*arguments, regularized=True)
 
 
 @pytest.mark.parametrize(
@@ -36,6 +37,7 @@ NORMAL = {"Phi": mpmath.ncdf, "phi": mpmath.npdf}
         ("inverse Gaussian kernel", "x^c*exp(-a*x - b/x)", "0", "oo"),
         ("quadratic power", "x^2/(b + x^2)^(a + 1)", "c", "oo"),
         ("quadratic power", "sqrt(2 - x^2)", "0", "c"),
+        ("beta product", "x^(b + 1)*(1 - x)^b*betainc_regularized(2, 2, 0, x)", "0", "1"),
         ("dilogarithm", "log(1 - x)/x", "0", "c"),
         ("dilogarithm", "log(x)/(b + x)", "0", "1"),
         ("Euler integral", "x^a*(1 - x)^b*(1 + c*x)^c", "0", "1"),
@@ -54,7 +56,7 @@ def test_rule(rule, integrand, low, high):
     integrand, low, high = map(parse_expression, (integrand, low, high))
     solved = integrate(integrand, x, low, high, FACTS)
     assert rule in {step.name for step in solved.steps}
-    function = sympy.lambdify(x, integrand.xreplace(POINT), [NORMAL, "mpmath"])
+    function = sympy.lambdify(x, integrand.xreplace(POINT), [FUNCTIONS, "mpmath"])
     with mpmath.workdps(25):
         expected = mpmath.quad(
             function, [sympy.lambdify((), end.xreplace(POINT), "mpmath")() for end in (low, high)]

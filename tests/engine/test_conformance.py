@@ -28,7 +28,8 @@ def test_reference_value(law, measure):
     assert value(measure, law, MEASURES[measure], entry["at"]) == pytest.approx(expected, rel=1e-12)
     assert formula.finite_if is not None
     assert formula.closed or measure not in entry["closed"]
-    assert not formula.expr.has(sympy.I, sympy.exp_polar, sympy.erf, sympy.erfc, sympy.Dummy)
+    assert not formula.expr.has(sympy.I, sympy.exp_polar, sympy.erf, sympy.erfc)
+    assert formula.expr.free_symbols <= set(formula.symbols.values())
 
 
 def partner(law):

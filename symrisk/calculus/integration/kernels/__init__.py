@@ -40,6 +40,9 @@ KERNELS = (
         gaussians.inverse,
     ),
     Kernel("quadratic power", "Complete the square in the power of a quadratic.", powers.quadratic),
+    Kernel(
+        "beta product", "Integrate a symmetric beta density against its probability.", betas.with_probability
+    ),
     Kernel("dilogarithm", "This integral defines the dilogarithm.", betas.dilogarithm),
     Kernel("Euler integral", "This is Euler's integral for a hypergeometric function.", betas.hypergeometric),
     Kernel(

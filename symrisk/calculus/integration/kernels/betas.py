@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from sympy import Add, Expr, Mul, S, betainc, exp, gamma, hyper, log, polylog
+from sympy import Add, Expr, Mul, S, betainc, betainc_regularized, exp, gamma, hyper, log, polylog
 
 from symrisk.calculus.algebra import derivative, plain_exponent, simplify_powers
 from symrisk.calculus.factoring import factored
@@ -87,6 +87,30 @@ def hypergeometric(term: Term, problem: Problem) -> Expr | None:
     terms, unit = mapped
     parts = [_unit_euler(part, unit) for part in terms]
     return None if None in parts else (unit.end - unit.start) * Add(*parts)
+
+
+def with_probability(term: Term, problem: Problem) -> Expr | None:
+    """∫ t^(q−1)·(1−t)^(q−1)·I_t(a, a) over (0, 1), alone or times t or 1 − t: symmetry does the rest."""
+    if term.exponent != 0 or len(term.others) != 1 or (problem.start, problem.end) != _UNIT:
+        return None
+    chance, power = term.others[0]
+    if (
+        not isinstance(chance, betainc_regularized)
+        or power != 1
+        or chance.args[1:] != (chance.args[0], 0, problem.t)
+    ):
+        return None
+    if chance.args[0].has(problem.t) or [line.root for line in term.lines] != list(_UNIT):
+        return None
+    a, p = chance.args[0], plain_exponent(term.lines[0].power + 1)
+    q, sign = _power_at_one(term)
+    tilt = plain_exponent(p - q)
+    q = p if tilt == -1 else q
+    if tilt not in (-1, 0, 1) or is_pole(q):
+        return None
+    even = _complete(q, q) / 2
+    odd = _complete(plain_exponent(q + a), plain_exponent(q + a)) / (q * _complete(a, a))
+    return sign * (even if tilt == 0 else (even + tilt * odd) / 2)
 
 
 def _onto_unit(
