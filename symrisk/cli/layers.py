@@ -88,17 +88,20 @@ def command(
         print(priced)
     else:
         rows = [_fields(row) for row in priced]
-        print_json(
-            {"measure": measure, "basis": priced.basis, "results": rows, "total": _fields(priced.total)}
-        )
+        summary = {"measure": measure, "basis": priced.basis, "notes": priced.notes}
+        print_json({**summary, "results": rows, "total": _fields(priced.total)})
 
 
 def _listed(text: str, flag: str, least: int) -> list[Any]:
-    items = [_amount(item) for item in text.split(",") if item.strip()]
-    if len(items) < least or re.search(r"\d,0\d\d", text):
+    if re.search(r"\d,0\d\d", text):
         raise SymriskError(
-            f"{flag} {text!r} needs at least {least} numbers between commas, without thousands separators"
+            f"{flag} {text!r} seems to have thousands separators, but commas part the numbers here; "
+            "write them as in 100000,250000"
         )
+    items = [_amount(item) for item in text.split(",") if item.strip()]
+    if len(items) < least:
+        wanted = "a number" if least == 1 else f"at least {least} numbers between commas"
+        raise SymriskError(f"{flag} {text!r} needs {wanted}")
     return items
 
 
@@ -118,6 +121,6 @@ def _amount(text: str) -> Any:
 
 
 def _fields(row: "PricedLayer") -> dict[str, Any]:
-    from symrisk.pricing.towers import text_or_float
+    from symrisk.pricing.display import text_or_float
 
     return {name: text_or_float(value) for name, value in row._asdict().items()}

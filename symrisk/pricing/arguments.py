@@ -12,6 +12,7 @@ from symrisk.engine.text import as_law
 from symrisk.errors import SymriskError
 from symrisk.laws.law import Law
 from symrisk.parameters import Parametrised
+from symrisk.parameters.compound import apart
 from symrisk.results.formula import Formula
 from symrisk.samples.sample import Floats, as_losses
 from symrisk.special import standard_form
@@ -28,20 +29,6 @@ Named = TypeVar("Named", bound=Parametrised)
 def as_loss(loss: Any) -> Law | Floats:
     """A law, which may be text, or the losses of a sample."""
     return as_law(loss) if isinstance(loss, Law | str | type) else as_losses(loss)
-
-
-def apart(thing: Named, taken: Iterable[Symbol], suffix: str = "_g") -> Named:
-    """`thing`, with a suffix on each omitted parameter whose name is taken."""
-    names = {symbol.name for symbol in taken}
-    used = names | {symbol.name for symbol in thing.symbols}
-    renaming = {}
-    for symbol in thing.omitted:
-        if symbol.name in names:
-            name = symbol.name + suffix
-            while name in used:
-                name += suffix
-            renaming[symbol] = Symbol(name)
-    return thing.substituted(renaming) if renaming else thing
 
 
 def beside_level(thing: Named, suffix: str) -> Named:

@@ -22,7 +22,8 @@ from symrisk.errors import SymriskError, SymriskWarning
 from symrisk.laws.functions import by_level
 from symrisk.laws.law import Law
 from symrisk.measures.distortion import Distortion
-from symrisk.pricing.arguments import P, apart, beside_level
+from symrisk.parameters.compound import apart
+from symrisk.pricing.arguments import P, beside_level
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
 from symrisk.special import Root
@@ -80,7 +81,7 @@ def risk_ratio(distortion: Any) -> Formula:
 def gaps(law: Any, distortion: Any = None) -> tuple[Gap, ...]:
     """The jumps of the quantile function, with the mean and the risk that each adds to the densities."""
     law = as_law(law)
-    distortion = None if distortion is None else apart(as_distortion(distortion), law.symbols)
+    distortion = None if distortion is None else apart(as_distortion(distortion), law.symbols, "_g")
     found = cases(lambda facts: _jumps(law, facts), Facts(law.domain))
     if any(case.value is None for case in found):
         raise SymriskError(
@@ -167,7 +168,7 @@ def _with_density(law: Any) -> Law:
 
 
 def _beside(distortion: Any, law: Law) -> Distortion:
-    return beside_level(apart(as_distortion(distortion), law.symbols), "_g")
+    return beside_level(apart(as_distortion(distortion), law.symbols, "_g"), "_g")
 
 
 def _jumps(law: Law, facts: Facts) -> tuple[tuple[Expr, Expr], ...] | None:

@@ -17,9 +17,10 @@ from symrisk.choquet.surgery.ends import value_at
 from symrisk.engine.text import as_distortion, as_law
 from symrisk.errors import SymriskError
 from symrisk.laws.law import Law
+from symrisk.parameters.compound import apart
 from symrisk.parameters.typed.faults import Wording, shown
 from symrisk.parameters.typed.validation import nonnegative_domain
-from symrisk.pricing.arguments import apart, as_loss, beside_level, level_function
+from symrisk.pricing.arguments import as_loss, beside_level, level_function
 from symrisk.pricing.densities import has_gaps, level_formula, slope
 from symrisk.pricing.ordered import OrderedSample
 from symrisk.pricing.share import Share
@@ -92,7 +93,7 @@ def cession_for(
         density, domain = level_function(mean_density, None, law.symbols)
         wanted = density / U
     else:
-        distortion = beside_level(apart(as_distortion(distortion), law.symbols), "_g")
+        distortion = beside_level(apart(as_distortion(distortion), law.symbols, "_g"), "_g")
         if distortion.expression == U:
             raise SymriskError(
                 "the mean carries no risk, so a risk density fixes no cession; give another distortion"

@@ -22,8 +22,10 @@ from symrisk.laws.law import Law
 from symrisk.measures import Mean, TVaR, VaR
 from symrisk.measures.distortion import Distortion
 from symrisk.parameters import level, positive
-from symrisk.pricing.arguments import apart, as_loss
+from symrisk.parameters.compound import apart
+from symrisk.pricing.arguments import as_loss
 from symrisk.pricing.densities import accumulated, slope
+from symrisk.pricing.display import listing
 from symrisk.pricing.ordered import OrderedSample
 from symrisk.pricing.tranches import Value
 from symrisk.results.formula import Formula
@@ -36,7 +38,7 @@ from symrisk.syntax.expressions import as_expression
 Pair = tuple[Expr, Expr]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Capital(Generic[Value]):
     """Capital for one loss. Formulas for a law, and floats for a sample."""
 
@@ -45,6 +47,9 @@ class Capital(Generic[Value]):
     amount: Value
     cost: Value | None = None
     """The least expected cost, if `costs` were given."""
+
+    def __repr__(self) -> str:
+        return listing("Capital", vars(self))
 
 
 def capital(loss: Any, *, shortfall_share: Any = None, costs: Any = None, distortion: Any = None) -> Capital:
@@ -60,7 +65,7 @@ def capital(loss: Any, *, shortfall_share: Any = None, costs: Any = None, distor
     taken = [symbol for value in rule for symbol in parameters_of(value)]
     distortion = Mean() if distortion is None else as_distortion(distortion)
     if isinstance(loss, Law):
-        distortion = apart(distortion, (*loss.symbols, *taken))
+        distortion = apart(distortion, (*loss.symbols, *taken), "_g")
     elif taken or distortion.symbols:
         raise SymriskError("capital for a sample needs numbers; give values to the symbols, or fit a law")
     source = loss if isinstance(loss, Law) else OrderedSample(loss)

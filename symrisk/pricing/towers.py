@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Piecewise
 
 from symrisk.engine.text import as_measure
 from symrisk.errors import SymriskError
@@ -19,10 +18,10 @@ from symrisk.measures.measure import Measure
 from symrisk.parameters import positive, probability
 from symrisk.parameters.compound import apart, read_list, spell_list
 from symrisk.pricing.arguments import as_loss
+from symrisk.pricing.display import aligned, cell, listing
 from symrisk.pricing.layer_prices import layer_formulas, layer_numbers, read_layers
 from symrisk.pricing.loading import infinite_loading, loading
 from symrisk.pricing.ordered import OrderedSample
-from symrisk.printing.text import plain
 from symrisk.results.formula import Formula
 from symrisk.samples.sample import as_number
 from symrisk.syntax.expressions import as_expression
@@ -41,9 +40,9 @@ class PricedLayer(NamedTuple):
     loading: Any
     """premium − expected_loss."""
     loss_on_line: Any
-    """expected_loss over limit."""
+    """expected_loss over limit, or None for an unlimited layer."""
     rate_on_line: Any
-    """premium over limit."""
+    """premium over limit, or None for an unlimited layer."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,11 +64,20 @@ class Tower(Sequence[PricedLayer]):
 
     @property
     def loss_on_line(self) -> NDArray[Any]:
-        return np.array([_on_line(*pair) for pair in zip(self.expected_loss, self.limit, strict=True)])
+        return np.array([row.loss_on_line for row in self], self.expected_loss.dtype)
 
     @property
     def rate_on_line(self) -> NDArray[Any]:
-        return np.array([_on_line(*pair) for pair in zip(self.premium, self.limit, strict=True)])
+        return np.array([row.rate_on_line for row in self], self.premium.dtype)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The caveats, which are printed under the rows."""
+        if self.basis == PER_CLAIM or self.measure == Mean():
+            return ()
+        return (
+            f"Each premium is the frequency times a claim's premium, not {self.measure!r} of the annual total.",
+        )
 
     @property
     def total(self) -> PricedLayer:
@@ -96,10 +104,17 @@ class Tower(Sequence[PricedLayer]):
         return map(self.__getitem__, range(len(self)))
 
     def __repr__(self) -> str:
-        rows = [("layer", *(name.replace("_", " ") for name in PricedLayer._fields[2:]))]
-        rows += [(f"{_cell(row.limit)} xs {_cell(row.attachment)}", *map(_cell, row[2:])) for row in self]
-        rows.append(("total", *map(_cell, self.total[2:])))
-        return f"{self.measure!r}, {self.basis}\n{_aligned(rows)}"
+        names = PricedLayer._fields[2:]
+        rows = [(f"{cell(row.limit)} xs {cell(row.attachment)}", row[2:]) for row in self]
+        rows.append(("total", self.total[2:]))
+        if self.premium.dtype == object:
+            # Formulas are too wide for columns, and the total of one layer would repeat it.
+            shown = rows[:1] if len(self) == 1 else rows
+            body = [listing(layer, dict(zip(names, values, strict=True))) for layer, values in shown]
+        else:
+            header = ("layer", *(name.replace("_", " ") for name in names))
+            body = [aligned([header, *((layer, *map(cell, values)) for layer, values in rows)])]
+        return "\n".join((f"{self.measure!r}, {self.basis}", *body, *self.notes))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,9 +129,9 @@ class IncreasedLimits:
     basis: str = PER_CLAIM
 
     def __repr__(self) -> str:
-        rows = [tuple(map(_cell, row)) for row in zip(self.limit, self.premium, self.factor, strict=True)]
-        heading = f"{self.measure!r}, {self.basis}, basic limit {_cell(self.basic_limit)}"
-        return f"{heading}\n{_aligned([('limit', 'premium', 'factor'), *rows])}"
+        rows = [tuple(map(cell, row)) for row in zip(self.limit, self.premium, self.factor, strict=True)]
+        heading = f"{self.measure!r}, {self.basis}, basic limit {cell(self.basic_limit)}"
+        return f"{heading}\n{aligned([('limit', 'premium', 'factor'), *rows])}"
 
 
 def tower(measure: Any, loss: Any, layers: Any, frequency: Any = None) -> Tower:
@@ -130,7 +145,7 @@ def tower(measure: Any, loss: Any, layers: Any, frequency: Any = None) -> Tower:
     count = None if frequency is None else as_expression(frequency)
     if count is not None:
         positive.require("frequency", count)
-    basis = PER_CLAIM if count is None else f"per year, as {_cell(count)} times the figures per claim"
+    basis = PER_CLAIM if count is None else f"per year, as {cell(count)} times the figures per claim"
     symbolic = attachments.dtype == object or measure.symbols or (count is not None and count.free_symbols)
     if isinstance(loss, Law) and (symbolic or loss.symbols):
         taken = {
@@ -203,28 +218,4 @@ def _row(*values: Any) -> PricedLayer:
 
 
 def _on_line(amount: Any, limit: Any) -> Any:
-    # A rate on a line that grows without end tends to 0, even if the amount is infinite.
-    if limit == np.inf:
-        return Formula(as_expression(0), amount.domain) if isinstance(amount, Formula) else 0.0
-    return amount / limit
-
-
-def text_or_float(value: Any) -> str | float:
-    """An entry of a tower as a float, or as text that keeps the cases in which it is infinite."""
-    expr = value
-    if isinstance(value, Formula):
-        finite_if = True if value.finite_if is None else value.finite_if
-        expr = Piecewise((value.expr, finite_if), (value.otherwise, True))
-    return plain(expr) if getattr(expr, "free_symbols", None) else float(value)
-
-
-def _cell(value: Any) -> str:
-    number = text_or_float(value)
-    if isinstance(number, str):
-        return number
-    return f"{number:,.0f}" if 1e5 <= abs(number) < 1e15 else f"{number:,.6g}"
-
-
-def _aligned(rows: list[tuple[str, ...]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+    return None if limit == np.inf else amount / limit

@@ -21,7 +21,9 @@ from symrisk.laws.law import Law
 from symrisk.measures import Mean, VaR
 from symrisk.measures.distortion import Distortion
 from symrisk.parameters import Parameter, Parametrised, Range
-from symrisk.pricing.arguments import apart, as_loss
+from symrisk.parameters.compound import apart
+from symrisk.pricing.arguments import as_loss
+from symrisk.pricing.display import listing
 from symrisk.pricing.loading import loading
 from symrisk.pricing.ordered import OrderedSample
 from symrisk.results.formula import Formula
@@ -33,7 +35,7 @@ Value = TypeVar("Value", Formula, float)
 _MOST_CASES = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Tranche(Generic[Value]):
     """The layer from VaR(alpha) to VaR(beta), per loss. Formulas for a law, and floats for a sample."""
 
@@ -51,6 +53,9 @@ class Tranche(Generic[Value]):
     """premium over the width of the tranche."""
     risk_ratio: Value
     """loading over expected_loss."""
+
+    def __repr__(self) -> str:
+        return listing("Tranche", vars(self))
 
 
 class _Levels(Parametrised):
@@ -71,8 +76,8 @@ def tranche(distortion: Any, loss: Any, alpha: Any = None, beta: Any = None) -> 
         if levels.symbols:
             raise SymriskError("a tranche of a sample needs numbers for alpha and beta; give both")
         return _of_sample(distortion, OrderedSample(loss), levels.alpha, levels.beta)
-    levels = apart(levels, loss.symbols)
-    distortion = apart(distortion, (*loss.symbols, *levels.symbols))
+    levels = apart(levels, loss.symbols, "_g")
+    distortion = apart(distortion, (*loss.symbols, *levels.symbols), "_g")
     alpha, beta = levels.alpha, levels.beta
     low, high = value_at_risk(loss, alpha), value_at_risk(loss, beta)
     if low.expr == -oo:

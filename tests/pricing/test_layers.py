@@ -58,7 +58,7 @@ def test_an_infinite_mean_gives_finite_layers_and_no_nan(measure, loading):
     priced = sr.tower(measure, sr.Lomax(0.8, 1), [(0, 10), (10, math.inf)])
     assert np.isfinite(priced[0]).all()
     assert (priced.total.expected_loss, priced.total.loading) == (math.inf, loading)
-    assert not np.isnan([*priced, priced.total]).any()
+    assert not np.isnan([row[:5] for row in (*priced, priced.total)]).any()
     assert float(sr.tranche(measure, sr.Lomax(0.8, 1), 0.5, 1).loading) == loading
 
 
@@ -213,3 +213,42 @@ def test_a_symbolic_tower_prints_where_it_is_infinite():
     fields = json.loads(run("Mean", "Lomax(a, 1)", "--layer", "oo xs 0", "--format", "json").stdout)
     premium = parse_expression(fields["total"]["premium"])
     assert [premium.subs("a", shape) for shape in (3, 0.5)] == [Rational(1, 2), oo]
+
+
+def layers_output(*arguments):
+    return CliRunner().invoke(app, ["layers", *arguments])
+
+
+def test_an_unlimited_layer_has_no_rate_on_line():
+    priced = sr.tower(sr.Mean(), sr.Lomax(0.9, 1000), [(0, 1000), (1000, oo)])
+    assert priced[1][-2:] == priced.total[-2:] == (None, None)
+    assert priced.rate_on_line == pytest.approx([10 * (2**0.1 - 1), math.nan], nan_ok=True)
+    assert repr(priced).splitlines()[-1].split() == ["total", "inf", "inf", "0"]
+    found = json.loads(
+        layers_output("Mean", "Lomax(0.9, 1000)", "--bounds", "0,oo", "--format", "json").stdout
+    )
+    assert (found["total"]["premium"], found["total"]["rate_on_line"]) == ("inf", None)
+
+
+def test_annual_premiums_are_not_passed_off_as_the_measure_of_the_total():
+    arguments = ("VaR(0.995)", "Lomax(2, 100)", "--bounds", "0,5000")
+    assert "annual total" not in layers_output(*arguments).stdout
+    assert "annual total" in layers_output(*arguments, "--frequency", "10").stdout
+    found = json.loads(layers_output(*arguments, "--frequency", "10", "--format", "json").stdout)
+    assert "annual total" in found["notes"][0]
+
+
+def test_formulas_are_listed_one_case_to_a_line():
+    text = layers_output("Mean", "Lomax(a, 2000)", "--bounds", "0,100").stdout
+    assert "Piecewise" not in text
+    assert "otherwise" in text
+    assert len(repr(sr.tranche(sr.PH(r=0.5), sr.Exponential(), 0.5, 0.75)).splitlines()) == 10
+    assert repr(sr.capital(sr.Uniform(0, 8), costs=(1, 3))).split() == [
+        *("Capital", "level", "0.75", "amount", "6", "cost", "3")
+    ]
+
+
+def test_thousands_separators_in_a_list_are_named():
+    result = layers_output("Mean", "Lomax(2, 100)", "--limits", "100,000,250,000")
+    assert result.exit_code == 2
+    assert "seems to have thousands separators" in result.stderr

@@ -1,0 +1,60 @@
+"""Prices as text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from sympy import Expr, Piecewise, true
+
+from symrisk.printing.text import plain
+from symrisk.results.formula import Formula
+
+
+def text_or_float(value: Any) -> str | float | None:
+    """An entry as a float, or as text that keeps the cases in which it is infinite."""
+    if value is None:
+        return None
+    expr = _whole(value)
+    return plain(expr) if getattr(expr, "free_symbols", None) else float(value)
+
+
+def cell(value: Any) -> str:
+    number = text_or_float(value)
+    if not isinstance(number, float):
+        return number or ""
+    return f"{number:,.0f}" if 1e5 <= abs(number) < 1e15 else f"{number:,.6g}"
+
+
+def aligned(rows: list[tuple[str, ...]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
+
+
+def listing(heading: str, values: Mapping[str, Any]) -> str:
+    """One line for each value that is not None, or for each of its cases."""
+    shown = {name.replace("_", " "): value for name, value in values.items() if value is not None}
+    width = max(map(len, shown))
+    lines = [heading]
+    for name, value in shown.items():
+        expr = _whole(value)
+        texts = _cases(expr) if isinstance(expr, Piecewise) and expr.free_symbols else [cell(value)]
+        lines += [f"  {'' if place else name:{width}}  {text}" for place, text in enumerate(texts)]
+    return "\n".join(lines)
+
+
+def _whole(value: Any) -> Any:
+    if not isinstance(value, Formula):
+        return value
+    finite_if = True if value.finite_if is None else value.finite_if
+    return Piecewise((value.expr, finite_if), (value.otherwise, True))
+
+
+def _cases(expr: Expr, given: Any = true) -> Iterator[str]:
+    """The branches in the order in which they are tried."""
+    for value, condition in expr.args:
+        both = given & condition
+        if isinstance(value, Piecewise):
+            yield from _cases(value, both)
+        else:
+            yield f"{plain(value)}  {'otherwise' if both == true else f'if {plain(both)}'}"
