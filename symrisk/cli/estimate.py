@@ -1,6 +1,7 @@
 """`symrisk estimate`: measures of the losses in a file."""
 
 import math
+import warnings
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -77,8 +78,10 @@ def command(
             )
     chosen = [numeric_measure(text) for text in measures]
     law = None if family is None else as_law(family)
-    with working("Reading"):
+    with working("Reading"), warnings.catch_warnings(record=True) as caught:
         losses = read(file)
+    file_notes = [str(warning.message) for warning in caught]
+    announce(file_notes)
     fitted = None
     if law is None:
         method = "heavy-tail" if heavy_tail else "empirical"
@@ -92,7 +95,7 @@ def command(
             fitted = fit(law, losses, "moments" if moments else "mle", threshold, truncation, limit)
         results = [fitted.estimate(measure, confidence) for measure in tracked(chosen, "Deriving")]
     if output == TextOrJson.json:
-        print_json(_fields(measures, results, fitted))
+        print_json({**_fields(measures, results, fitted), "notes": file_notes})
     else:
         _print(measures, results, fitted)
 

@@ -91,7 +91,7 @@ def heavy_functional(
         )
 
     value, at_least, at_most = map(value_at, (index.gamma, *index.interval))
-    notes = tail_notes(label(measure), index, None, value, at_least, at_most)
+    notes = index.notes + tail_notes(label(measure), index, None, value, at_least, at_most)
     stderr, interval = math.nan, (at_least, math.inf)
     if math.isfinite(value):
         variance = body_variance(

@@ -85,7 +85,7 @@ def heavy_estimate(
     gamma, (least, most), share = index.gamma, index.interval, index.k / index.n
     body, tail = _parts(measure, sample, index, confidence, retention)
     value, at_least, at_most = (body.value + tail.value(each) for each in (gamma, least, most))
-    notes = tail_notes(label(measure), index, profile.index, value, at_least, at_most)
+    notes = index.notes + tail_notes(label(measure), index, profile.index, value, at_least, at_most)
     if math.isfinite(value):
         # One more loss in the tail moves the threshold up by the share gamma/k of itself.
         effect = tail.value(gamma) if retention == THRESHOLD else tail.scale_effect(gamma)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammainccinv, gammaincinv
 
-from symrisk.errors import SymriskError
+from symrisk.errors import SymriskError, SymriskWarning
 from symrisk.samples.ordered import Ordered
 from symrisk.samples.sample import Floats, as_confidence, as_losses, as_number
 
@@ -30,6 +31,8 @@ class TailIndex:
     interval: tuple[float, float]
     """For `gamma`. It is exact if the tail above the threshold is Pareto."""
     n: int
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """The caveats on the choice of `k`."""
 
     def quantile(self, level: float) -> float:
         """Weissman's estimate of VaR at a level in the tail."""
@@ -43,7 +46,10 @@ class TailIndex:
 
 def hill(sample: Any, k: int | None = None, confidence: float = 0.95) -> TailIndex:
     """Hill's tail index from the `k` largest losses. By default `k` minimises the estimated error."""
-    return tail_index(Ordered(as_losses(sample)).losses, k, as_confidence(confidence))
+    index = tail_index(Ordered(as_losses(sample)).losses, k, as_confidence(confidence))
+    for note in index.notes:
+        warnings.warn(note, SymriskWarning, stacklevel=2)
+    return index
 
 
 def hill_path(sample: Any, confidence: float = 0.95) -> tuple[NDArray[np.intp], Floats, Floats, Floats]:
@@ -59,8 +65,14 @@ def hill_path(sample: Any, confidence: float = 0.95) -> tuple[NDArray[np.intp], 
 
 def tail_index(losses: Floats, k: int | None, confidence: float) -> TailIndex:
     """The same as `hill`, on all the losses in falling order."""
+    notes: tuple[str, ...] = ()
     if k is None:
         k = automatic_k(losses)
+        if k == np.count_nonzero(losses > 0) // 2:
+            notes = (
+                f"The automatic k = {k} is the rule's cap, half of the positive losses, so a Pareto tail "
+                "is assumed from their median up. Compare a smaller k (--k).",
+            )
     elif isinstance(k, bool) or not isinstance(k, Integral) or not 1 <= k < len(losses):
         raise SymriskError(
             f"k = {k!r} is not a count of largest losses; give one from 1 to {len(losses) - 1}"
@@ -78,7 +90,7 @@ def tail_index(losses: Floats, k: int | None, confidence: float) -> TailIndex:
             "or fit a law with limit= if they are capped"
         )
     low, high = _interval(gamma, k, confidence)
-    return TailIndex(gamma, k, threshold, (float(low), float(high)), len(losses))
+    return TailIndex(gamma, k, threshold, (float(low), float(high)), len(losses), notes)
 
 
 def automatic_k(losses: Floats) -> int:

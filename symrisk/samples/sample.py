@@ -39,8 +39,9 @@ def as_losses(sample: Any, what: str = "sample") -> Floats:
         items = sample if isinstance(sample, list | tuple) and len(sample) == len(values) else values
         for position, item in enumerate(items):
             if values.dtype.kind in "mM" or not isinstance(item, Real | Decimal):
+                fault = "a missing value (None)" if item is None else repr(str(item))
                 raise SymriskError(
-                    f"the {what} holds {str(item)!r} at index {position}, which is not a number; "
+                    f"the {what} holds {fault} at index {position}, which is not a number; "
                     "convert or remove it"
                 )
     try:

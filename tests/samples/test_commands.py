@@ -72,3 +72,12 @@ def test_calibrate_reports_the_extremes_or_that_there_are_none(run):
 def test_calibrate_takes_a_law():
     result = CliRunner().invoke(app, ["calibrate", "Exponential(scale=1.5)", "--format", "json"])
     assert fields(result)["target"] == pytest.approx(1.5 * np.log(200))
+
+
+def test_json_keeps_the_notes_on_the_file(tmp_path):
+    path = tmp_path / "claims.csv"
+    path.write_text("Claim,Loss\na,10\nb,25\nc,8\nTotal,43\n")
+    result = CliRunner().invoke(app, ["estimate", str(path), "Mean", "--format", "json"])
+    (note,) = fields(result)["notes"]
+    assert "totals" in note
+    assert note in result.stderr

@@ -162,3 +162,8 @@ def test_lists_arrays_and_columns_agree():
 def test_bad_input_gets_a_message(measure, sample, options, words):
     with pytest.raises(sr.SymriskError, match=words):
         sr.estimate(measure, sample, **options)
+
+
+def test_none_is_called_a_missing_value():
+    with pytest.raises(sr.SymriskError, match=r"missing value \(None\) at index 1"):
+        sr.estimate(sr.Mean(), [1, None, 3])

@@ -99,3 +99,12 @@ def test_a_premium_principle_takes_the_pareto_tail_too():
 def test_bad_input_gets_a_message(sample, k, words):
     with pytest.raises(sr.SymriskError, match=words):
         heavy(sr.Mean(), k, sample)
+
+
+def test_an_automatic_k_at_its_cap_gets_a_note():
+    levels = np.arange(1, 401) / 401
+    pareto, lomax = levels**-0.3, levels**-0.3 - 1
+    with pytest.warns(sr.SymriskWarning, match="k = 200 is the rule's cap"):
+        sr.hill(pareto)
+    assert "cap" in heavy(sr.Mean(), None, pareto).notes[0]
+    assert heavy(sr.Mean(), 200, pareto).notes == sr.hill(lomax).notes == ()

@@ -156,6 +156,8 @@ def test_a_file_without_a_heading_keeps_its_first_row(read):
         ("Year,Loss\n2020,open\n2021,7\n2022,open\n", None, "all hold numbers"),
         ("Loss,loss,LOSS\n1,2,3\n", "lOss", "both named"),
         ("12,5\n3,75\n", None, "decimal="),
+        ("Loss\n1.200\n3.450\n12.000\n", None, "decimals or thousands.*--decimal ,"),
+        ("Claim\tLoss\na\t1.200\nb\t3.450\n", "Loss", "decimals or thousands"),
         ("Claim;Loss\na;1.250\nb;830\n", "Loss", "decimals or thousands"),
         ('Claim,Loss\na,"1,250"\nb,830\n', "Loss", "decimals or thousands"),
         ("Claim;Loss\na;12.5\nb;8,3\n", "Loss", "decimal point.*decimal comma"),
@@ -174,6 +176,8 @@ def test_a_doubtful_file_gets_a_message_that_names_the_cause(read, content, colu
 
 @pytest.mark.filterwarnings("ignore::symrisk.SymriskWarning")
 def test_options_settle_the_doubts(read):
+    assert read("Loss\n1.200\n3.450\n12.000\n", decimal=",") == [1200, 3450, 12000]
+    assert read("Loss\n1.200\n3.450\n12.000\n", decimal=".") == [1.2, 3.45, 12]
     assert read("Claim;Loss\na;1.250\nb;830\n", "Loss", decimal=",") == [1250, 830]
     assert read("Claim;Loss\na;1.250\nb;830\n", "Loss", decimal=".") == [1.25, 830]
     assert read("Claim;Loss\na;1,250\nb;0,830\n", "Loss") == [1.25, 0.83]

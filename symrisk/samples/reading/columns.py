@@ -52,13 +52,10 @@ def read_column(table: Table, column: int, decimal: str | None, notes: list[str]
             return numbers.values(".")
         if mark == "." and table.grid.separator == "," and not example.currency:
             return numbers.values(".")
-        uniform = len(doubtful) == len(numbers.examples)
-        if mark == "." and table.grid.separator != ";" and uniform and not example.currency:
-            notes.append(f'Took the point in {shown(at)} as a decimal point; if not, give decimal=",".')
-            return numbers.values(".")
     raise SymriskError(
         f"the {mark!r} in {shown(at)} may mark decimals or thousands; give decimal={mark!r} "
-        f"(--decimal {mark}) for decimals, or decimal={_OTHER[mark]!r} for thousands"
+        f"(--decimal {mark}) for decimals, or decimal={_OTHER[mark]!r} (--decimal {_OTHER[mark]}) "
+        "for thousands"
     )
 
 
