@@ -194,3 +194,49 @@ def test_finiteness_is_judged_with_the_error_of_the_shape():
 def test_bad_input_gets_a_message(family, sample, options, words):
     with pytest.raises(sr.SymriskError, match=words):
         sr.fit(family, sample, **options)
+
+
+def davies(z, a, b, scale):
+    return scale * stats.norm.cdf(z) ** a * stats.norm.sf(z) ** -b
+
+
+def g_and_h(z, g, h, mu, sigma):
+    return mu + sigma * np.expm1(g * z) / g * np.exp(h * z**2 / 2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("family", "amount", "truth"), [(sr.Davies, davies, (0.5, 0.3, 2)), (sr.GAndH, g_and_h, (0.5, 0.2, 1, 2))]
+)
+def test_a_law_known_by_its_quantile_is_fitted(family, amount, truth):
+    sample = amount(draw(stats.norm(), 300), *truth)
+    limit = np.quantile(sample, 0.97)
+
+    def loglikelihood(values):
+        z = np.zeros(len(sample))
+        for halving in range(55):
+            z -= np.sign(amount(z, *values) - np.minimum(sample, limit)) * 4 / 2**halving
+        slope = (amount(z + 1e-4, *values) - amount(z - 1e-4, *values)) / 2e-4
+        return np.where(sample < limit, stats.norm.logpdf(z) - np.log(slope), stats.norm.logsf(z)).sum()
+
+    fitted = sr.fit(family, sample, limit=limit)
+    found = np.array(list(fitted.parameters.values()))
+    steps = 2e-4 * np.eye(len(found))
+
+    def rise(at, step):
+        return (loglikelihood(at + step) - loglikelihood(at - step)) / 4e-4
+
+    information = [[(rise(found - a, b) - rise(found + a, b)) / 4e-4 for a in steps] for b in steps]
+    assert fitted.loglikelihood == pytest.approx(loglikelihood(found), abs=1e-4)
+    assert [rise(found, step) for step in steps] == pytest.approx(np.zeros(len(found)), abs=5e-3)
+    assert fitted.stderr == pytest.approx(
+        dict(zip(fitted.free, np.sqrt(np.diag(np.linalg.inv(information))), strict=True)), rel=1e-3
+    )
+
+
+def test_the_inverse_gaussian_has_scipys_ks_distance():
+    sample = draw(stats.invgauss(0.7, scale=3))
+    fitted = sr.fit(sr.InverseGaussian, sample)
+    mean, shape = fitted.parameters["mean"], fitted.parameters["shape"]
+    expected = stats.kstest(sample, stats.invgauss(mean / shape, scale=shape).cdf).statistic
+    assert fitted.ks == pytest.approx(expected)

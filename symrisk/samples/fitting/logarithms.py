@@ -11,7 +11,7 @@ from symrisk.calculus.differentiate import differentiate
 from symrisk.calculus.facts import Facts
 from symrisk.special import phi, tpdf
 from symrisk.special.numbers import parameters_of, substitute
-from symrisk.special.variables import U, X
+from symrisk.special.variables import X
 
 _STEP = Rational(1, 4096)
 
@@ -47,24 +47,12 @@ def _times(factor: Expr, terms: Expr) -> Expr:
     return Add(*(Mul(factor, term) for term in Add.make_args(terms)))
 
 
-def with_derivatives(
-    value: Expr, symbols: Sequence[Symbol], facts: Facts, quantile: Expr | None
-) -> list[Expr]:
-    """The value, its gradient, and the upper triangle of its second derivatives, row by row.
-
-    With `quantile`, the value is in U, which moves with the parameters so that the quantile stays put.
-    """
-
-    def total(expr: Expr, symbol: Symbol) -> Expr:
-        slope = _derivative(expr, symbol, facts)
-        if quantile is None:
-            return slope
-        return slope - _derivative(expr, U, facts) * _derivative(quantile, symbol, facts) / differentiate(
-            quantile, U
-        )
-
-    gradient = [total(value, symbol) for symbol in symbols]
-    second = [total(slope, symbol) for row, slope in enumerate(gradient) for symbol in symbols[row:]]
+def with_derivatives(value: Expr, symbols: Sequence[Symbol], facts: Facts) -> list[Expr]:
+    """The value, its gradient, and the upper triangle of its second derivatives, row by row."""
+    gradient = [_derivative(value, symbol, facts) for symbol in symbols]
+    second = [
+        _derivative(slope, symbol, facts) for row, slope in enumerate(gradient) for symbol in symbols[row:]
+    ]
     return [value, *gradient, *second]
 
 

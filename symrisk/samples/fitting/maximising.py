@@ -15,6 +15,8 @@ from symrisk.samples.sample import Floats
 _MOST_STEPS = 80
 _LONGEST_LOG_STEP = 1.5
 _FLATTEST = 1e-11
+_SCREENED = 20
+_MOST_IMPLICIT_TRIALS = 60
 
 
 @dataclass(frozen=True)
@@ -84,10 +86,12 @@ def _interior(likelihood: Likelihood, fixed: Mapping[int, float]) -> Solution | 
     model, points = likelihood.model, likelihood.points
     free = tuple(position for position in range(len(model.positive)) if position not in fixed)
     rough = likelihood if model.summarised else Likelihood(model, points.thinned())
+    screen = Likelihood(model, points.thinned(_SCREENED)) if model.implicit else rough
+    rounds = [(1 if len(free) < 3 else 3, 400 * max(1, len(free) - 1)), (8, 6000)]
     best = None
-    for tries, most in ((1 if len(free) < 3 else 3, 400 * max(1, len(free) - 1)), (8, 6000)):
+    for tries, most in rounds:
         starts = candidates(points.amounts, model.positive, fixed, most)
-        scores = np.concatenate([rough.at_each(starts[i : i + 400]) for i in range(0, len(starts), 400)])
+        scores = np.concatenate([screen.at_each(starts[i : i + 400]) for i in range(0, len(starts), 400)])
         order = [index for index in np.argsort(-scores, kind="stable") if np.isfinite(scores[index])]
         climbs = [_climb(rough, starts[index], free) for index in order[: 3 * tries : 3]]
         if not climbs:
@@ -100,7 +104,7 @@ def _interior(likelihood: Likelihood, fixed: Mapping[int, float]) -> Solution | 
             highest = replace(highest, steps=steps + highest.steps)
         if best is None or highest.score + 1e-3 * highest.converged > best.score:
             best = highest
-        if best.converged or model.kinked:
+        if best.converged or model.kinked or model.implicit:
             break
     if best is not None and model.kinked and free:
         return _without_derivatives(likelihood, best, free)
@@ -115,8 +119,10 @@ def _climb(
     logged = np.array(likelihood.model.positive)[chosen]
     covariance = np.zeros((len(values), len(values)))
     score, gradient, information = likelihood.expansion(values, free)
-    steps = 0
-    while free and steps < most and np.isfinite(gradient).all() and np.isfinite(information).all():
+    steps, trials_left = 0, _MOST_IMPLICIT_TRIALS if likelihood.model.implicit else np.inf
+    while free and steps < most and trials_left > 0:
+        if not (np.isfinite(gradient).all() and np.isfinite(information).all()):
+            break
         units = np.where(logged, values[chosen], 1.0)
         curvature = information * np.outer(units, units) - np.diag(gradient * units * logged)
         scales = np.sqrt(np.abs(np.diag(curvature)))
@@ -136,6 +142,7 @@ def _climb(
         noise = 1e-14 * abs(score) if at_peak else 0.0
         for halving in range(30):
             moved = _moved(values, chosen, logged, move / 2**halving)
+            trials_left -= likelihood.model.implicit and likelihood.model.locate(moved) is not None
             if halving and not likelihood(moved) > score:
                 continue
             trial = likelihood.expansion(moved, free)

@@ -21,6 +21,7 @@ from symrisk.laws.functions import span_density
 from symrisk.laws.law import Law
 from symrisk.numeric.fast import vectorise
 from symrisk.samples.compiling import compiled
+from symrisk.samples.fitting.implicit import log_derivatives
 from symrisk.samples.fitting.logarithms import logarithm, summed_by_statistics, with_derivatives
 from symrisk.samples.sample import Floats
 from symrisk.special import Root
@@ -47,30 +48,42 @@ class Term:
             self._outputs[free] = self._compiled([self._symbols[position] for position in free])
         return self._outputs[free]
 
-    def _compiled(self, varying: list[Symbol], quantile: Expr | None = None) -> Callable[..., list[Floats]]:
-        outputs = with_derivatives(self.expr, varying, self._facts, quantile)
+    def _compiled(self, varying: list[Symbol]) -> Callable[..., list[Floats]]:
+        outputs = with_derivatives(self.expr, varying, self._facts)
         return compiled(outputs, [*self._arguments, *self._symbols])
 
 
 class _ImplicitTerm(Term):
-    """An expression in U, for a law known only by its quantile. One root serves all the outputs."""
+    """power·log |base|, with the base in U, for a law known only by its quantile."""
 
-    def __init__(self, expr: Expr, span: Span, symbols: Sequence[Symbol], facts: Facts) -> None:
+    def __init__(self, base: Expr, power: int, span: Span, symbols: Sequence[Symbol], facts: Facts) -> None:
         known = facts.between(U, span.bottom, span.top)
-        super().__init__(lambda: logarithm(expr, known), [U], symbols, known)
-        self._span = span
+        super().__init__(lambda: power * logarithm(base, known), [U], symbols, known)
+        self._base, self._power, self._span = base, power, span
 
-    def _compiled(self, varying: list[Symbol], quantile: Expr | None = None) -> Callable[..., list[Floats]]:
-        at_tail = super()._compiled(varying, self._span.quantile)
+    def _compiled(self, varying: list[Symbol]) -> Callable[..., list[Floats]]:
+        value = super()._compiled([])
         tail = vectorise(self._span.survival, [X, *self._symbols], self._facts.condition)
-        return lambda amounts, *values: at_tail(tail(amounts, *values), *values)
+        if not varying:
+            return lambda amounts, *values: value(tail(amounts, *values), *values)
+        base, quantile = (
+            compiled(with_derivatives(expr, [U, *varying], self._facts), [U, *self._symbols])
+            for expr in (self._base, self._span.quantile)
+        )
+
+        def outputs(amounts: Floats, *values: float) -> list[Floats]:
+            at = (tail(amounts, *values), *values)
+            slopes = log_derivatives(base(*at), quantile(*at), len(varying))
+            return [*value(*at), *(self._power * slope for slope in slopes)]
+
+        return outputs
 
 
 def _terms(span: Span, symbols: Sequence[Symbol], facts: Facts) -> tuple[Term, Term]:
     """The logarithms of the density and of the survival function."""
     if isinstance(span.survival, Root):
-        density = -1 / differentiate(span.quantile, U)
-        return _ImplicitTerm(density, span, symbols, facts), _ImplicitTerm(U, span, symbols, facts)
+        spread = -differentiate(span.quantile, U)
+        return _ImplicitTerm(spread, -1, span, symbols, facts), _ImplicitTerm(U, 1, span, symbols, facts)
     known = facts.between(X, span.low, span.high)
     return (
         Term(lambda: logarithm(span_density(span), known), [X], symbols, known),
@@ -117,6 +130,11 @@ class Model:
     @property
     def summarised(self) -> bool:
         return all(form.summary for form in self.forms)
+
+    @property
+    def implicit(self) -> bool:
+        """Whether the level of each loss must be solved for, which makes every evaluation dear."""
+        return any(isinstance(term, _ImplicitTerm) for form in self.forms for term in form.densities)
 
     @cached_property
     def kinked(self) -> bool:

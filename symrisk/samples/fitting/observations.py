@@ -28,12 +28,12 @@ class Points:
     def extremes(self) -> tuple[float, float]:
         return float(self.amounts.min()), float(self.amounts.max())
 
-    def thinned(self) -> Points:
-        """A few hundred weighted points with nearly the same likelihood, and with the same extremes."""
-        if len(self.amounts) <= _THINNED:
+    def thinned(self, count: int = _THINNED) -> Points:
+        """At most `count` weighted points with nearly the same likelihood, and with the same extremes."""
+        if len(self.amounts) <= count:
             return self
         amounts, n = np.sort(self.amounts), len(self.amounts)
-        steps = np.sin(np.linspace(0, np.pi / 2, _THINNED)) ** 2
+        steps = np.sin(np.linspace(0, np.pi / 2, count)) ** 2
         edges = np.unique([1, n - 1, *np.rint(steps * n).astype(int)])
         return replace(
             self, amounts=amounts[(edges[:-1] + edges[1:]) // 2], weights=np.diff(edges).astype(float)
