@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -16,7 +17,14 @@ from symrisk.choquet.definition import Definition, Given
 from symrisk.errors import SymriskError
 from symrisk.laws.law import Law
 from symrisk.parameters import spell
-from symrisk.parameters.typed.reading import by_name, continued, read_formula, read_where, variable_name
+from symrisk.parameters.typed.reading import (
+    by_name,
+    continued,
+    read_formula,
+    read_where,
+    variable_name,
+    warn_of_base_e,
+)
 from symrisk.parameters.typed.validation import validated
 from symrisk.printing.text import plain
 from symrisk.results.values import domain_at
@@ -80,9 +88,16 @@ def typed_law(given: Given, expr: Any, support: Any, where: Any, var: Any) -> Ty
     names = by_name(function, *ends or ())
     variable = names.pop(name, Symbol(name))
     _require_variable(given, function, variable, ends)
+    warn_of_base_e(function, where)
     function = substitute(pin(function), {variable: 1 - U if given == "quantile" else X})
     definition = Definition(given, function, ends and (pin(ends[0]), pin(ends[1])))
-    return _checked(definition, read_where(where, names.values(), name))
+    try:
+        return _checked(definition, read_where(where, names.values(), name))
+    except SymriskError as fault:
+        # The calculus knows only the internal variable.
+        typed = f"(1 - {name})" if given == "quantile" else name
+        fault.args = (re.sub(rf"\b{definition.variable}\b", typed, str(fault)),)
+        raise
 
 
 @lru_cache(maxsize=256)

@@ -21,6 +21,10 @@ def value(measure, law, **values):
         (lambda: Law.from_survival("1 - exp(-x)"), "rises just above x = 0.*from_cdf"),
         (lambda: Law.from_survival("(1 + 2*x)*exp(-x)"), "rises just above x = 0"),
         (lambda: Law.from_survival("exp(-x) + x^2*exp(-10*(x - 3)^2)/50"), r"rises at x = 2\."),
+        (lambda: Law.from_survival("exp(-x) + exp(-1000000*(x - 3)^2)/1000"), r"rises at x = 2\.99"),
+        (lambda: Law.from_survival("exp(-x) + exp(-10^14*(x^2 - 2)^2)/10^5"), r"rises at x = 1\.414"),
+        (lambda: Law.from_survival("2^(-floor(t + 1))", var="t"), r"floor\(t\)"),
+        (lambda: Law.from_survival("S(x) = exp(-x)"), "written as an equation"),
         (lambda: Law.from_cdf("exp(-x)"), "cdf decreases.*from_survival"),
         (lambda: Law.from_quantile("-log(p)"), "quantile function decreases"),
         (lambda: Law.from_quantile("p + sin(2*pi*p)"), r"decreases at p = 0\.[3-6]"),
@@ -148,3 +152,8 @@ def test_values_put_into_a_typed_law_are_checked():
     assert value(sr.Mean(), law.substituted({a: Rational(3, 10)})) == pytest.approx(1.3)
     with pytest.raises(sr.SymriskError, match="outside"):
         law.substituted({a: Rational(2)})
+
+
+def test_a_power_of_e_gets_a_hint():
+    with pytest.warns(sr.SymriskWarning, match="write exp"):
+        Law.from_survival("e^(-x)")

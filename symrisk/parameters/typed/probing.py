@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Expr, Integral, Rational, Symbol
+from sympy import Add, Expr, Integral, Rational, Sum, Symbol, default_sort_key
 
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.pieces import SmoothPiece
@@ -25,6 +25,9 @@ _NODES = 4000
 _CONFIRMATIONS = 3
 _STRETCH = 12
 _HALVINGS = 12
+_MOST_SUMS = 12
+_MOST_DIPS = 4
+_ZOOMS = 8
 # Constants that came from Python floats are this far from exact.
 _TOLERANCE = 1e-12
 
@@ -55,7 +58,8 @@ def probe(definition: Definition, stretch: SmoothPiece, facts: Facts, words: Wor
     symbols = definition.symbols
     function = vectorise(stretch.expr, [definition.variable, *symbols])
     points = list(_points(facts, symbols, thorough))
-    faults = [(point, _fault(definition, stretch, function, point, words)) for point in points]
+    sums = _inner_sums(stretch.expr, definition) if thorough else []
+    faults = [(point, _fault(definition, stretch, function, sums, point, words)) for point in points]
     failed = [(point, fault) for point, fault in faults if fault]
     if not failed:
         return
@@ -94,11 +98,14 @@ def _fault(
     definition: Definition,
     stretch: SmoothPiece,
     function: Callable[..., Floats],
+    sums: list[Callable[..., Floats]],
     point: Point,
     words: Wording,
 ) -> tuple[Callable[[str, str | None], str], float] | None:
     nodes = _grid(*(float(evaluate(release(end), point)) for end in (stretch.low, stretch.high)))
     with np.errstate(all="ignore"):
+        clusters = [found for inner in sums for found in _clusters(inner, nodes, point)]
+        nodes = np.unique(np.concatenate([nodes, *clusters]))
         values = np.broadcast_to(function(nodes, *map(float, point.values())), nodes.shape)
         excess = -values if definition.given == "density" else np.diff(values) - _TOLERANCE * abs(values[1:])
 
@@ -139,3 +146,39 @@ def _grid(low: float, high: float) -> Floats:
     else:
         nodes = np.sinh(spread)
     return np.unique(nodes[(low < nodes) & (nodes < high)])
+
+
+def _inner_sums(expr: Expr, definition: Definition) -> list[Callable[..., Floats]]:
+    """The sums inside a function. A bump or step too narrow for the grid sits where one is nearest 0."""
+    arguments = [definition.variable, *definition.symbols]
+    sums = [
+        part
+        for part in expr.atoms(Add) - {expr}
+        if part.has(definition.variable)
+        and part.free_symbols <= expr.free_symbols
+        and not part.has(Integral, Sum)
+    ]
+    return [vectorise(part, arguments) for part in sorted(sums, key=default_sort_key)[:_MOST_SUMS]]
+
+
+def _clusters(inner: Callable[..., Floats], nodes: Floats, point: Point) -> Iterator[Floats]:
+    """Nodes at every scale around the places where a sum is nearest 0."""
+
+    def size(places: Floats) -> Floats:
+        return np.abs(np.broadcast_to(inner(places, *map(float, point.values())), places.shape))
+
+    sizes = size(nodes)
+    before, here, after = sizes[:-2], sizes[1:-1], sizes[2:]
+    # The margin leaves out the rounding noise of a flat stretch.
+    dips = np.flatnonzero(
+        (here <= before) & (here <= after) & (here < (1 - 1e-9) * np.maximum(before, after))
+    )
+    for dip in dips[np.argsort(here[dips], kind="stable")][:_MOST_DIPS]:
+        low, high = nodes[dip], nodes[dip + 2]
+        offsets = (high - low) * np.geomspace(1e-12, 1, 120)
+        for _ in range(_ZOOMS):
+            places = np.linspace(low, high, 65)
+            least = 1 + int(np.argmin(size(places[1:-1])))
+            low, high = places[least - 1], places[least + 1]
+        cluster = (low + high) / 2 + np.concatenate([-offsets, offsets])
+        yield cluster[(nodes[0] < cluster) & (cluster < nodes[-1])]

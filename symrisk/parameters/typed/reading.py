@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import re
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
-from sympy import And, Eq, Expr, I, Mul, Ne, Piecewise, Pow, S, Symbol, Tuple, false, oo, zoo
+from sympy import And, Eq, Expr, I, Mul, Ne, Piecewise, Pow, S, Symbol, Tuple, beta, false, gamma, oo, zoo
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.tails import limit
-from symrisk.errors import SymriskError, did_you_mean
+from symrisk.errors import SymriskError, SymriskWarning, did_you_mean
 from symrisk.results.arithmetic import shared_symbols
 from symrisk.special import standard_form
 from symrisk.special.numbers import parameters_of, pin, release, substitute
@@ -36,6 +38,7 @@ def read_function(
     name = variable_name(var, default)
     outer = {symbol.name: symbol for symbol in known if symbol.name != name}
     function = read_formula(expr, outer, what)
+    warn_of_base_e(function, where)
     names = by_name(function)
     variable = names.pop(name, Symbol(name))
     return substitute(pin(function), {variable: X}), read_where(where, names.values(), name, outer.values())
@@ -43,10 +46,23 @@ def read_function(
 
 def read_formula(expr: Any, names: dict[str, Symbol], what: str) -> Expr:
     """A real expression, in which a plain symbol gives way to the one of its name in `names`."""
+    if isinstance(expr, str) and (side := re.match(r"\s*\w+\(\w+\)\s*=(?!=)", expr)):
+        raise SymriskError(f"{what} is written as an equation; leave out {side[0].strip()!r}")
     function = standard_form(as_expression(expr, names))
     if function.has(S.NaN, zoo, I, AppliedUndef):
         raise SymriskError(f"{what} {function} is not a real formula; check how it was typed")
     return substitute(function, shared_symbols([*parameters_of(function), *names.values()]))
+
+
+def warn_of_base_e(function: Expr, where: Any) -> None:
+    """Warn that e^x has a parameter for its base, unless `where` shows that this is meant."""
+    bases = {power.base for power in function.atoms(Pow) if power.base.is_Symbol and parameters_of(power.exp)}
+    if any(base.name == "e" for base in bases) and not re.search(r"\be\b", str(where)):
+        warnings.warn(
+            "e is read as a parameter; for the exponential function, write exp(...) in place of e^(...)",
+            SymriskWarning,
+            stacklevel=4,
+        )
 
 
 def variable_name(var: Any, default: str) -> str:
@@ -101,6 +117,12 @@ def continued(
     for divisor in _divisors(Tuple(expr, low, high)):
         if Facts(domain).nonzero(divisor) or divisor.free_symbols in guarded:
             continue
+        if isinstance(divisor, (beta, gamma)):
+            # A normalising constant is meant for positive shapes, not for its continuation between the poles.
+            shapes = Facts(domain).reduce(And(*(shape > 0 for shape in divisor.args)))
+            if not Facts(And(domain, shapes)).empty():
+                domain = And(domain, release(shapes))
+                continue
         in_ends = divisor in _divisors(Tuple(low, high))
         extended = None if in_ends else _with_limit(expr, divisor, variable, low, high, domain)
         if extended is None:
