@@ -14,6 +14,7 @@ from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
 from symrisk.numeric.fast.stable import stable_form
+from symrisk.numeric.fast.stable.weights import MAY_DIVERGE, weights_of
 from symrisk.numeric.precise import NotConverged, evaluate
 from symrisk.printing.code.language import Inexpressible, Language
 from symrisk.printing.code.removable import bridged, written_out
@@ -133,6 +134,8 @@ class _Lowering:
 
     def _call(self, expr: Basic, facts: Facts) -> Basic:
         call = _inert(expr.func, *(self(argument, facts) for argument in expr.args))
+        if S.Infinity in self.language.constants and (zero := _vanishing(expr, facts)) is not S.false:
+            call = Choice(self(zero, facts), S.Zero, call)
         if isinstance(expr, Phiinv) and S.Infinity not in self.language.constants:
             # The formula may be finite at the level 0. So far out, φ and Φ have reached their limits.
             for end, far in ((0, -1e9), (1, 1e9)):
@@ -203,6 +206,23 @@ class _Lowering:
             "use compile()" if Root in self.language.functions else "export to Python or R, or use compile()"
         )
         return Inexpressible(f"{self.language.title} cannot compute {lacking}; {way_out}")
+
+
+def _vanishing(expr: Basic, facts: Facts) -> Boolean:
+    """Where the value is 0 though floats give NaN: over a pole, or at a weight of 0 on what may diverge."""
+
+    def pole(x: Expr) -> Boolean:
+        return S.false if facts.positive(x) else (x <= 0) & sp.Eq(x, sp.floor(x), evaluate=False)
+
+    if expr.is_Pow and expr.exp.is_negative and isinstance(expr.base, sp.gamma):
+        return pole(*expr.base.args)
+    if expr.is_Pow and expr.exp.is_negative and isinstance(expr.base, sp.beta):
+        first, second = expr.base.args
+        either = pole(first) | pole(second)
+        return either if either is S.false else either & ~pole(first + second)
+    if expr.is_Mul and expr.has(*MAY_DIVERGE):
+        return sp.Or(*(sp.Eq(weight, 0) for weight in weights_of(expr) if not facts.nonzero(weight)))
+    return S.false
 
 
 class Choice(Expr):

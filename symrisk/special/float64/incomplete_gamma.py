@@ -57,7 +57,16 @@ def log_gamma_kernel(log_x: Floats, a: Floats, x: Floats) -> Floats:
 
 def far_upper_regularised(log_x: Floats, a: Floats, x: Floats) -> tuple[Floats, Floats]:
     above, tail = _gamma_tail(log_x, a, x)
-    return 1.0, np.where(above, tail, np.log(-np.expm1(tail)))
+    return 1.0, np.where(above, tail, np.log(-np.expm1(np.where(tail < -1e-9, tail, np.nan))))
+
+
+def far_upper_regularised_error(logarithm: Floats, a: Floats, x: Floats) -> Floats:
+    """For a small shape and a small x, it is the complement of a probability near 1."""
+    return np.where((a > 0) & (a < 1) & (x <= a + 1), 4 * ROUNDING * log_size(a) * np.exp(-logarithm), 0.0)
+
+
+def far_upper_error(logarithm: Floats, a: Floats, x: Floats) -> Floats:
+    return far_upper_regularised_error(logarithm - special.gammaln(a), a, x)
 
 
 def far_lower_regularised(log_x: Floats, a: Floats, x: Floats) -> tuple[Floats, Floats]:

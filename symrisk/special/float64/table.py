@@ -88,6 +88,12 @@ def _loggamma_error(value: Floats, x: Floats) -> Floats:
     return where_tested(x > 0, np.where(value == 0, 0.0, _ELEMENTARY * (1 + 1 / abs(value))))
 
 
+def _beta(a: Floats, b: Floats) -> Floats:
+    value = np.exp(gammas.log_beta(a, b))
+    positive = (a > 0) & (b > 0)
+    return value if np.all(positive) else np.where(positive, value, special.beta(a, b))[()]
+
+
 def _beta_error(value: Floats, a: Floats, b: Floats) -> Floats:
     size = np.minimum(a, b) * (3 + np.log1p(np.maximum(a, b)))
     return where_tested(
@@ -253,7 +259,7 @@ ROUTINES: dict[str, Routine] = {
         ),
     ),
     "beta": Routine(
-        lambda a, b: np.exp(gammas.log_beta(a, b)),
+        _beta,
         _beta_error,
         (lambda v, a, b: 1 + a * np.log1p(b / a), lambda v, a, b: 1 + b * np.log1p(a / b)),
         far=lambda log_a, a, b: (1.0, np.where((a > 0) & (b > 0), gammas.log_beta(a, b), np.nan)),
@@ -273,13 +279,18 @@ ROUTINES: dict[str, Routine] = {
         special.gammaincc,
         incomplete_gamma.gamma_error,
         far=incomplete_gamma.far_upper_regularised,
+        far_error=incomplete_gamma.far_upper_regularised_error,
         variable=1,
     ),
     "lowergamma_regularized": Routine(
         special.gammainc, incomplete_gamma.gamma_error, far=incomplete_gamma.far_lower_regularised, variable=1
     ),
     "uppergamma": Routine(
-        _times_gamma(special.gammaincc), _unregularised_error, far=incomplete_gamma.far_upper, variable=1
+        _times_gamma(special.gammaincc),
+        _unregularised_error,
+        far=incomplete_gamma.far_upper,
+        far_error=incomplete_gamma.far_upper_error,
+        variable=1,
     ),
     "lowergamma": Routine(_times_gamma(special.gammainc), _unregularised_error, variable=1),
     "gammainv": Routine(

@@ -70,7 +70,12 @@ class Call(Node):
                 nudged = [*values[:place], values[place] * (1 - step), *values[place + 1 :]]
                 moved = far(log_x - step * (place == main), *nudged)[1]
                 error = error + np.where(np.isnan(moved) & (argument.error == 0), 0.0, np.abs(moved - size))
-        return Number(np.where(np.isnan(size), np.nan, sign), np.where(np.isinf(size), 0.0, error), size)
+        error = np.where(np.isinf(size), 0.0, error)
+        for place, argument in enumerate(arguments):
+            if place != main:
+                # A parameter that cancelled has no known sign, so not even a zero or an infinity is sure.
+                error = np.where(argument.error < 1, error, np.inf)
+        return Number(np.where(np.isnan(size), np.nan, sign), error, size)
 
     def _defined(self, arguments: list[Number]) -> Number | None:
         if (definition := self.definition()) is None:
@@ -106,12 +111,19 @@ def _measured(routine: Routine, value: Floats, values: list[Floats], place: int,
     """The relative change when one argument moves by its error."""
     step = np.maximum(error, 4 * ROUNDING)
 
-    def change(factor: Floats) -> Floats:
-        moved = routine.value(*values[:place], values[place] * factor, *values[place + 1 :])
-        return np.where(moved == value, 0.0, np.abs(moved / value - 1) * (error / step))[()]
+    def moved(factor: Floats) -> Floats:
+        return routine.value(*values[:place], values[place] * factor, *values[place + 1 :])
 
-    inward = change(1 - step)
-    return inward if greatest(error) < _FIRST_ORDER else np.fmax(inward, change(1 + step))
+    def change(other: Floats) -> Floats:
+        return np.where(other == value, 0.0, np.abs(other / value - 1) * (error / step))[()]
+
+    inward = moved(1 - step)
+    if greatest(error) < _FIRST_ORDER:
+        return change(inward)
+    outward = moved(1 + step)
+    # If the argument may be 0 and the function falls away on both sides, there may be a pole between them.
+    pole = (error >= 1) & (np.fmax(np.abs(inward), np.abs(outward)) < np.abs(value) / 2)
+    return np.where(pole, np.inf, np.fmax(change(inward), change(outward)))[()]
 
 
 def _drift(routine: Routine, value: Floats, values: list[Floats], place: int) -> Floats:

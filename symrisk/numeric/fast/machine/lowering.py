@@ -37,6 +37,7 @@ from symrisk.numeric.fast.machine.separable import Separable, separated
 from symrisk.numeric.fast.machine.sums import Summation
 from symrisk.numeric.fast.stable import stable_alternatives
 from symrisk.numeric.fast.stable.functions import Either
+from symrisk.numeric.fast.stable.weights import MAY_DIVERGE, weights_of
 from symrisk.special import IntegerRoot, Opaque, Root, parameters_of, phi
 from symrisk.special.float64.hypergeometric import series_routine
 from symrisk.special.float64.routine import ROUNDING, Routine
@@ -54,7 +55,6 @@ _KINKED = (
     sympy.Heaviside,
     IntegerRoot,
 )
-_MAY_DIVERGE = (Integral, Sum, hyper, sympy.betainc, sympy.lowergamma, sympy.uppergamma)
 _OPERATIONS: dict[type, Callable[..., object]] = {
     sympy.exp: numbers.exponential,
     sympy.log: numbers.logarithm,
@@ -160,10 +160,9 @@ class Lowering:
         if constant == -1 and len(above) == 1 and not below:
             return Apply(Number.__neg__, *above)
         node: Node = Product([Constant(Number.of(constant)), *above] if constant != 1 else above, below)
-        if self.careful or expr.has(*_MAY_DIVERGE):
-            for weight in Mul.make_args(expr):
-                if parameters_of(weight) == [weight] and expr.count(weight) == 1:
-                    node = Weighted(self(weight), node)
+        if self.careful or expr.has(*MAY_DIVERGE):
+            for weight in weights_of(expr):
+                node = Weighted(self(weight), node)
         return node
 
     def _power(self, base: Expr, exponent: Expr) -> Node:

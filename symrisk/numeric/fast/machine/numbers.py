@@ -212,6 +212,8 @@ def aligned(numbers: Sequence[Number]) -> tuple[list[Number], Floats]:
         error = number.error + 2 * ROUNDING * np.abs(unit)
         # What underflowed beside the others is negligible unless its size is in real doubt.
         negligible = (value == 0) & (number.log_size() + np.minimum(error, 1e300) < unit - _LOG_RANGE)
+        # A zero of unbounded error may be 0·∞.
+        negligible = negligible & ((number.value != 0) | (error < np.inf))
         scaled.append(Number(value, np.where(negligible, 0.0, error)[()]))
     return scaled, unit
 
@@ -233,7 +235,14 @@ def _plain_sum(x: Number, y: Number, total: Floats) -> Number:
         if isinstance(x.error, float) and isinstance(y.error, float) and max(x.error, y.error) < _ALIKE:
             return Number(total, share * weight + rest)
         return Number(total, share * x.error + np.abs(y.value / total) * y.error + ROUNDING)
-    return with_spread(total, np.abs(x.value) * x.error + (0.0 if y.is_exact else np.abs(y.value) * y.error))
+    result = with_spread(
+        total, np.abs(x.value) * x.error + (0.0 if y.is_exact else np.abs(y.value) * y.error)
+    )
+    if not (infinite := np.isinf(total)).any():
+        return result
+    # An infinity of unknown sign may be 0·∞.
+    sure = (np.isinf(x.value) & (x.error < 1)) | (np.isinf(y.value) & (y.error < 1))
+    return Number(result.value, np.where(infinite & ~sure, np.inf, result.error)[()])
 
 
 def with_spread(value: Floats, spread: Floats) -> Number:

@@ -11,9 +11,10 @@ from functools import cache
 import numpy as np
 
 from symrisk.numeric.fast.machine.nodes import Frame, Node
-from symrisk.numeric.fast.machine.numbers import ZERO, Number, multiply, unshifted, with_spread
+from symrisk.numeric.fast.machine.numbers import ONE, ZERO, Number, multiply, unshifted, with_spread
 from symrisk.numeric.fast.machine.ranges import Bound, OverRange, Stretch
-from symrisk.special.float64.routine import ROUNDING, Floats
+from symrisk.numeric.fast.machine.separable import Separable
+from symrisk.special.float64.routine import ROUNDING, TINY, Floats, least
 
 _REACH = 14
 _PACE, _GAUSSIAN_PACE = 3.0, 5.0
@@ -34,6 +35,8 @@ class Quadrature(OverRange):
         super().__init__(bound, body, *ends)
         self.gaussian = gaussian
         self.smooth = smooth
+        # A separable body makes few arrays, and most of its work is the same for every chunk.
+        self.at_once = _VALUES_AT_ONCE * (6 if isinstance(body, Separable) else 1)
 
     def evaluate(self, frame: Frame) -> Number:
         low, high, _ = (frame[end] for end in self.ends)
@@ -64,7 +67,7 @@ class Quadrature(OverRange):
                 if outcome[0].mean() >= 0.8:
                     break
             left = []
-            for rows in _chunks(pending, len(t)):
+            for rows in _chunks(pending, len(t), self.at_once):
                 if pilot.count < len(pending):
                     outcome = self._trapezoid(stretch.rows(rows), t, step)
                 settled, total[rows], spread[rows], unit[rows] = outcome
@@ -75,34 +78,14 @@ class Quadrature(OverRange):
         result = with_spread(total, spread)
         return Number(result.value, result.error, unit if unit.any() else None)
 
-    def _sampled(self, stretch: Stretch, t: Floats) -> tuple[Floats, Floats, Floats]:
-        """The integrand in t and its absolute error, in a unit for each row, and that unit's logarithm."""
+    def _integrand(self, stretch: Stretch, t: Floats) -> Number:
+        """The integrand in t."""
         pace = _GAUSSIAN_PACE if self.gaussian else _PACE
         frame, slope = stretch.at(pace * np.sinh(t), linear=self.gaussian)
-        number = multiply(frame[self.body], multiply(slope, Number(pace * np.cosh(t))))
-        shape = (stretch.count, t.shape[-1])
-        unit = np.zeros(stretch.count)
-        if (plain := unshifted(number)) is not None:
-            values = np.broadcast_to(plain.value, shape)
-            errors = np.abs(values) * number.error
-        else:
-            sizes = np.broadcast_to(number.log_size(), shape)
-            unit = np.max(
-                np.where(number.error < 1, sizes, -np.inf), axis=1, where=sizes == sizes, initial=-np.inf
-            )
-            unit = np.where(np.isfinite(unit), unit, 0.0)
-            values = np.copysign(np.exp(sizes - unit[:, None]), number.value)
-            errors = np.abs(values) * (number.error + 2 * ROUNDING * np.abs(unit[:, None]))
-        if not errors.max() < np.inf:
-            # An unknown value does no harm beyond the point where the integrand has died away.
-            unknown = ~(errors < np.inf)
-            values, errors = np.where(unknown, 0.0, values), np.where(unknown, 0.0, errors)
-            beside = np.zeros(shape, dtype=bool)
-            beside[:, 1:] |= unknown[:, :-1]
-            beside[:, :-1] |= unknown[:, 1:]
-            errors = errors + 30 * np.abs(values) * beside
-            unit = np.where(unknown.all(axis=1), np.nan, unit)
-        return values, errors, unit
+        return multiply(frame[self.body], multiply(slope, Number(pace * np.cosh(t))))
+
+    def _sampled(self, stretch: Stretch, t: Floats) -> tuple[Floats, Floats, Floats]:
+        return _in_row_units(self._integrand(stretch, t), (stretch.count, t.shape[-1]))
 
     def _short(self, stretch: Stretch) -> tuple[Floats, Floats, Floats, Floats]:
         """One panel over the range itself, which is all that a thin layer needs."""
@@ -123,20 +106,15 @@ class Quadrature(OverRange):
 
     def _trapezoid(self, stretch: Stretch, t: Floats, step: float) -> tuple[Floats, Floats, Floats, Floats]:
         """Whether each row converged, its sum, the absolute error, and the logarithm of their unit."""
-        values, errors, unit = self._sampled(stretch, t)
         # The sums against these waves are the errors of the rules with twice and three times the step.
         k = np.arange(len(t))
-        waves = np.stack(
-            [np.ones(len(t)), (-1.0) ** k, np.cos(2 * np.pi * k / 3), np.sin(2 * np.pi * k / 3)], 1
-        )
-        total, doubled, cosine, sine = (values @ waves).T
-        size = np.abs(total)
-        noise = (errors @ waves)[:, 0]
-        ends = np.abs(values[:, 0]) + np.abs(values[:, -1])
+        waves = [np.ones(len(t)), (-1.0) ** k, np.cos(2 * np.pi * k / 3), np.sin(2 * np.pi * k / 3)]
+        weights = np.stack([*waves, k == 0, k == len(t) // 2, k == len(t) - 1], 1)
+        sums, noise, unit = _weighted_sums(self._integrand(stretch, t), stretch.count, weights)
+        total, doubled, cosine, sine, first, middle, last = sums
+        size, ends = np.abs(total), np.abs(first) + np.abs(last)
         settled = (np.abs(doubled) < 2e-11 * size + noise) & (np.hypot(cosine, sine) < 3e-7 * size + noise)
-        settled &= (ends < 1e-14 * size + 0.1 * noise) & (
-            noise < 1e-7 * (size + np.abs(values[:, len(t) // 2]))
-        )
+        settled &= (ends < 1e-14 * size + 0.1 * noise) & (noise < 1e-7 * (size + np.abs(middle)))
         return settled, step * total, step * (noise + 10 * ends + 0.05 * np.abs(doubled)), unit
 
     def _panels(self, stretch: Stretch) -> tuple[Floats, Floats, Floats]:
@@ -181,6 +159,47 @@ class Quadrature(OverRange):
         return np.vstack([panels, np.hstack(results)])
 
 
+def _in_row_units(number: Number, shape: tuple[int, int]) -> tuple[Floats, Floats, Floats]:
+    """The values and their absolute errors, in a unit for each row, and that unit's logarithm."""
+    unit = np.zeros(shape[0])
+    if (plain := unshifted(number)) is not None:
+        values = np.broadcast_to(plain.value, shape)
+        errors = np.abs(values) * number.error
+    else:
+        sizes = np.broadcast_to(number.log_size(), shape)
+        unit = np.max(
+            np.where(number.error < 1, sizes, -np.inf), axis=1, where=sizes == sizes, initial=-np.inf
+        )
+        unit = np.where(np.isfinite(unit), unit, 0.0)
+        values = np.copysign(np.exp(sizes - unit[:, None]), number.value)
+        errors = np.abs(values) * (number.error + 2 * ROUNDING * np.abs(unit[:, None]))
+    if not errors.max() < np.inf:
+        # An unknown value does no harm beyond the point where the integrand has died away.
+        unknown = ~(errors < np.inf)
+        values, errors = np.where(unknown, 0.0, values), np.where(unknown, 0.0, errors)
+        beside = np.zeros(shape, dtype=bool)
+        beside[:, 1:] |= unknown[:, :-1]
+        beside[:, :-1] |= unknown[:, 1:]
+        errors = errors + 30 * np.abs(values) * beside
+        unit = np.where(unknown.all(axis=1), np.nan, unit)
+    return values, errors, unit
+
+
+def _weighted_sums(number: Number, count: int, weights: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each row: its sum against each column of weights, the sum of its errors, and their unit."""
+    shape = (count, len(weights))
+    if np.shape(number.shift) == shape and np.ndim(number.value) < 2 and np.ndim(number.error) < 2:
+        # Only the exponent depends on the row, so the other factor and the errors join the weights.
+        value = np.broadcast_to(number.value, shape[1:])
+        if (powers := unshifted(Number(ONE.value, 0.0, number.shift))) is not None:
+            columns = np.column_stack([weights * value[:, None], np.abs(value) * number.error])
+            sums = columns.T @ powers.value.T
+            if np.isfinite(sums).all() and least(sums[-1]) > TINY and least(np.abs(value)) > TINY:
+                return sums[:-1], sums[-1], np.zeros(count)
+    values, errors, unit = _in_row_units(number, shape)
+    return (values @ weights).T, errors @ np.ones(shape[1]), unit
+
+
 def _in_common_units(panels: Floats, count: int) -> tuple[Floats, Floats, Floats]:
     row, own_unit = panels[0].astype(int), panels[3]
     sizes = own_unit + np.log(np.abs(panels[4:]).sum(axis=0))
@@ -191,8 +210,8 @@ def _in_common_units(panels: Floats, count: int) -> tuple[Floats, Floats, Floats
     return row, unit, panels[4:] * root * root
 
 
-def _chunks(rows: Floats, nodes: int) -> list[Floats]:
-    size = max(1, _VALUES_AT_ONCE // nodes)
+def _chunks(rows: Floats, nodes: int, at_once: int = _VALUES_AT_ONCE) -> list[Floats]:
+    size = max(1, at_once // nodes)
     return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
