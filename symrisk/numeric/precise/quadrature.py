@@ -40,6 +40,13 @@ _DEEPEST_SPLIT = 10
 _MOST_EXTRA_BITS = 4000
 _NEGLIGIBLE_SPARE = 16
 _DIVERGES = "an integral did not converge: it may be infinite, or its integrand singular or oscillating"
+# Beyond these log-odds, a quantile that is found from 1 − u has lost most of its digits.
+_FLOAT64_TAIL = 25
+_WEIGHTY_BITS = 20
+_RAGGED_TAIL = (
+    "the value may be infinite: the law's tail still has weight where its float64 functions break down; "
+    "cap the loss, or give the law as a formula with Law.from_survival"
+)
 
 
 class _Term(NamedTuple):
@@ -149,7 +156,19 @@ class _Trapezoid:
             if self.halvings > 4 and not gap and size - change < 2 ** (self.halvings - 1):
                 break
             previous = current
-        return self.chart.point(self._roughest())
+        roughest = self._roughest()
+        if self._ragged_at_an_end(roughest):
+            raise NotConverged(_RAGGED_TAIL)
+        return self.chart.point(roughest.t)
+
+    def _ragged_at_an_end(self, roughest: _Term) -> bool:
+        """Whether a float64 function breaks down in a tail that still has weight, which no split can mend."""
+        return (
+            self.chart.scope.effort.coarse
+            and self.chart.length is not None
+            and abs(to_float(roughest.t)) > _FLOAT64_TAIL
+            and roughest.height > self.scale - _WEIGHTY_BITS
+        )
 
     def _surveyed(self) -> tuple[int, list[_Term]]:
         """The coarsest terms, out to where they have died away on each side, and the index of the first."""
@@ -277,14 +296,14 @@ class _Trapezoid:
     def _sum_of_sizes(self) -> float:
         return magnitude(mpf_sum([mpf_abs(term.value) for term in self.terms], 30)) - self.halvings - 1
 
-    def _roughest(self) -> Raw:
+    def _roughest(self) -> _Term:
         """Where a high difference of the terms, to which the smooth parts add nothing, is largest."""
         top = int(max(term.height for term in self.terms))
         bends = [to_float(mpf_shift(term.value, -top)) for term in self.terms]
         order = min(24, len(bends) // 4 * 2)
         for _ in range(order):
             bends = [b - a for a, b in pairwise(bends)]
-        return self.terms[bends.index(max(bends, key=abs)) + order // 2].t
+        return self.terms[bends.index(max(bends, key=abs)) + order // 2]
 
 
 def _height(ball: Ball | None) -> float:
