@@ -76,7 +76,7 @@ class Tower(Sequence[PricedLayer]):
         if self.basis == PER_CLAIM or self.measure == Mean():
             return ()
         return (
-            f"Each premium is the frequency times a claim's premium, not {self.measure!r} of the annual total.",
+            f"A premium is the frequency times a claim's premium, not {self.measure!r} of the annual total.",
         )
 
     @property
