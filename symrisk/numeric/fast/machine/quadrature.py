@@ -188,7 +188,11 @@ def _in_row_units(number: Number, shape: tuple[int, int]) -> tuple[Floats, Float
 def _weighted_sums(number: Number, count: int, weights: Floats) -> tuple[Floats, Floats, Floats]:
     """For each row: its sum against each column of weights, the sum of its errors, and their unit."""
     shape = (count, len(weights))
-    if np.shape(number.shift) == shape and np.ndim(number.value) < 2 and np.ndim(number.error) < 2:
+    if (
+        getattr(number.shift, "shape", ()) == shape
+        and np.ndim(number.value) < 2
+        and np.ndim(number.error) < 2
+    ):
         # Only the exponent depends on the row, so the other factor and the errors join the weights.
         value = np.broadcast_to(number.value, shape[1:])
         if (powers := unshifted(Number(ONE.value, 0.0, number.shift))) is not None:
