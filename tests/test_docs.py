@@ -18,6 +18,7 @@ from symrisk.cli.app import app
 
 ROOT = Path(__file__).parents[1]
 FENCE = re.compile(r"^( *)```(\w+)([^\n]*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+WILDCARD = re.compile(r"^\.\.\.\n", re.MULTILINE)  # a line of dots may also stand for no lines
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 RUNNABLE = ("pycon", "python", "console")
 QUICK_PAGES = ("README.md", "docs/index.md", "docs/tutorial.md")
@@ -54,7 +55,9 @@ def run_console(body):
         result = CliRunner().invoke(app, arguments)
         assert result.exception is None or isinstance(result.exception, SystemExit), result.exc_info
         if expected.strip():
-            matches = doctest.OutputChecker().check_output(expected, result.output, FLAGS)
+            matches = doctest.OutputChecker().check_output(
+                WILDCARD.sub("...", expected), result.output, FLAGS
+            )
             assert matches, f"$ {command}\nprinted\n{result.output}\ninstead of\n{expected}"
         else:
             assert result.exit_code == 0, f"$ {command}\n{result.output}"

@@ -1,7 +1,7 @@
 """Derivation against `sympy.integrate` on the 275 reference cells, and typed laws against catalogue laws.
 
-Run `python -m tests.benchmarks.derivation`. SymPy needs about a quarter of an hour; `--every 7` takes every
-seventh cell. Times are processor seconds.
+Run `python -m tests.benchmarks.derivation`. SymPy needs about a quarter of an hour; `--every 4` gives it every
+fourth cell, and takes every fourth typed law. Times are processor seconds.
 """
 
 import argparse
@@ -15,7 +15,7 @@ import sympy
 import symrisk as sr
 from symrisk.special import Phi, Phiinv, phi
 from tests.engine import further_laws
-from tests.engine.cells import CELLS, LAWS, typed
+from tests.engine.cells import CELLS, LAWS, derived, typed
 
 CAP = 5.0
 TYPED_MEASURES = ("TVaR", "GlueVaR", "PH")
@@ -47,7 +47,7 @@ def in_sympy_terms(expr):
 def sympy_seconds(cell):
     """One try at each integral of the definition, stopped after CAP seconds for the whole cell."""
     law, measure = cell
-    integrals = sorted(sr.derive(measure, law).definition.atoms(sympy.Integral), key=sympy.count_ops)
+    integrals = sorted(derived(measure, law).definition.atoms(sympy.Integral), key=sympy.count_ops)
     integrals = [in_sympy_terms(integral) for integral in integrals]
 
     def interrupt(*_):
@@ -72,29 +72,34 @@ def derive_typed(law, measure):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1)
-    cells = CELLS[:: parser.parse_args().every]
+    every = parser.parse_args().every
+    cells = CELLS[::every]
 
     sr.derive("Mean", "Rayleigh")  # imports are not derivation
-    ours = {(law, measure): timed(sr.derive, measure, law) for law, measure in cells}
-    closed = sum(sr.derive(measure, law).closed for law, measure in cells)
+    ours = {(law, measure): timed(derived, measure, law) for law, measure in CELLS}
+    closed = sum(derived(measure, law).closed for law, measure in cells)
     listed = [seconds for (_, measure), seconds in ours.items() if measure in TYPED_MEASURES]
-    new = [
-        timed(derive_typed, law, measure) for law in further_laws.LAWS.values() for measure in TYPED_MEASURES
-    ]
+    unlisted = list(further_laws.LAWS.values())[::every]
+    new = [timed(derive_typed, law, measure) for law in unlisted for measure in TYPED_MEASURES]
     with multiprocessing.Pool(2, maxtasksperchild=10) as pool:
         peer = pool.map(sympy_seconds, cells, chunksize=1)
 
-    total, peer_total = sum(ours.values()), sum(seconds for seconds, _ in peer)
+    total, peer_total = sum(ours[cell] for cell in cells), sum(seconds for seconds, _ in peer)
     slowest = max(ours, key=ours.get)
     print(f"| {len(cells)} cells | symrisk | `sympy.integrate` |\n|---|---|---|")
     print(f"| Total | {total:.1f} s | {peer_total:.0f} s, {peer_total / total:.1f} times as long |")
     stopped = sum(seconds >= CAP for seconds, _ in peer)
-    print(f"| Slowest | {ours[slowest]:.2f} s, {slowest[1]} of {slowest[0]} | {stopped} at the cap |")
+    print(f"| Stopped at {CAP:.0f} s | | {stopped} |")
     print(f"| No integral left | {closed} | {sum(found for _, found in peer)} |")
+    all_closed = sum(derived(measure, law).closed for law, measure in CELLS)
+    print(f"\n| All {len(CELLS)} cells | Closed | Slowest |\n|---|---|---|")
+    print(
+        f"| {sum(ours.values()):.1f} s | {all_closed} | {ours[slowest]:.2f} s, {slowest[1]} of {slowest[0]} |"
+    )
     print(f"\n| {', '.join(TYPED_MEASURES)} | Median | Slowest |\n|---|---|---|")
     for name, seconds in (
         (f"{len(LAWS)} catalogue laws", listed),
-        (f"{len(further_laws.LAWS)} typed laws", new),
+        (f"{len(unlisted)} typed laws", new),
     ):
         print(f"| {name} | {statistics.median(seconds):.3f} s | {max(seconds):.2f} s |")
 
