@@ -7,18 +7,19 @@ from dataclasses import dataclass, field
 from itertools import chain, islice, repeat, tee
 from typing import Any
 
-from sympy import Integral, S, Symbol
+from sympy import And, Integral, Or, Pow, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import TooManyCases, cases
 from symrisk.calculus.facts import Facts, Fork
-from symrisk.calculus.signs.logic import any_of, literals, negation
+from symrisk.calculus.signs.logic import all_of, any_of, literals, negation, parts_of
 from symrisk.calculus.signs.polynomials import variables
 from symrisk.calculus.witnesses import Values, simple_points
 from symrisk.errors import SymriskError
 from symrisk.special import Root
 
 _MAX_CASES = 64
+_MAX_EFFORT = 200
 _MAX_OPERATIONS = 45
 _POINTS = 5
 _MAX_TRIALS = 14
@@ -52,11 +53,15 @@ def settle(
     """The region is reported only with a confirmed witness outside it, unless it is everything."""
 
     stuck: list[Facts] = []
+    effort, given = 0, set(parts_of(facts.condition, And))
 
     def guarded(case: Facts) -> bool | None:
+        nonlocal effort
+        # What a case costs grows with the decisions that it has to reason from.
+        effort += 1 + sum(part.count_ops() for part in parts_of(case.condition, And) if part not in given)
         # After one case that stays open the region is lost, so the others are not worth their time.
         try:
-            answer = None if stuck else test(case)
+            answer = None if stuck or effort > _MAX_EFFORT else test(case)
         except Fork as fork:
             if _is_worth_a_case(fork.condition):
                 raise
@@ -96,10 +101,29 @@ def _region(found: list[tuple[bool | None, Facts, Boolean]], facts: Facts) -> Bo
     if any(value is None for value, _, _ in found):
         return None
     passing, failing = ([path for value, _, path in found if value is side] for side in (True, False))
+    if guarded := [path for path in passing if _quotients(path, facts)]:
+        plain = facts.reduce(any_of(*(facts.reduce(path) for path in passing if path not in guarded)))
+        return Or(plain, *(_with_guards(path, facts) for path in guarded))
     region = facts.reduce(any_of(*map(facts.reduce, passing)))
     if len(list(literals(region))) > 3 and len(failing) < len(passing):
         region = min(region, facts.reduce(negation(any_of(*failing))), key=lambda option: option.count_ops())
     return region
+
+
+def _quotients(path: Boolean, facts: Facts) -> list[Boolean]:
+    """The decisions that divide by a sum in several symbols, which only the other decisions keep from 0."""
+
+    def is_risky(power: Pow) -> bool:
+        return power.exp.is_negative and len(variables(power.base)) > 1 and not facts.nonzero(power.base)
+
+    return [part for part in parts_of(path, And) if any(map(is_risky, part.atoms(Pow)))]
+
+
+def _with_guards(path: Boolean, facts: Facts) -> Boolean:
+    """Shortening such a path is slow, and may drop the guard on a denominator."""
+    quotients = _quotients(path, facts)
+    guards = facts.reduce(all_of(*(part for part in parts_of(path, And) if part not in quotients)))
+    return And(guards, *quotients)
 
 
 def _is_worth_a_case(condition: Boolean) -> bool:

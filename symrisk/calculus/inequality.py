@@ -18,12 +18,14 @@ from symrisk.calculus.signs.logic import all_of, parts_of
 from symrisk.calculus.signs.masks import ANY, MASK, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, relation, within
 from symrisk.calculus.signs.masks import flipped as mirrored
 from symrisk.calculus.signs.polynomials import is_rational, rank, variables
-from symrisk.calculus.smooth_inequality import stays_above
+from symrisk.calculus.smooth_inequality import Budget, stays_above
 from symrisk.calculus.vanishing import vanishes
 from symrisk.calculus.witnesses import Values, at_point, negative_place, places, sign_at
+from symrisk.special import betainv, gammainv, tinv
 from symrisk.special.numbers import pin, release, substitute
 
 _TRIED = "signs of factors, limits at the ends, derivatives and interval arithmetic"
+_POINTWISE_OPERATIONS = 120
 
 
 def nonnegative_on(
@@ -108,7 +110,7 @@ def pointwise(expr: Expr, facts: Facts, allowed: int, any_region: bool = False) 
 
     A region that only repeats the question counts as an answer only if `any_region` is set.
     """
-    expr = pin(expr)
+    expr, budget = pin(expr), Budget(_POINTWISE_OPERATIONS)
 
     def test(case: Facts) -> bool | None:
         smooth = case.resolve(expr)
@@ -123,13 +125,16 @@ def pointwise(expr: Expr, facts: Facts, allowed: int, any_region: bool = False) 
         for side, sign in ((1, POSITIVE), (-1, NEGATIVE)):
             strict = bool(sign & allowed) != bool(ZERO & allowed)
             symbols = sorted(variables(smooth), key=rank)[:4] if seen <= {sign, ZERO, ANY} else []
-            if any(_throughout(side * smooth, var, case, strict) for var in symbols):
+            if any(_throughout(side * smooth, var, case, strict, budget) for var in symbols):
                 return bool(sign & allowed)
         return case.decide(question) if any_region or is_rational(case.reduce(question)) else None
 
     def refuter(point: Values, thorough: bool) -> tuple[Values, None] | None:
         if (sign_at(expr, point) or allowed) & allowed == 0:
             return {}, None
+        # Each enclosure of these solves an equation, which is too dear to repeat on hundreds of intervals.
+        if thorough and expr.has(gammainv, betainv, tinv):
+            return None
         for var in sorted(variables(expr), key=rank) if allowed in (NONNEGATIVE, POSITIVE) else ():
             others = {symbol: value for symbol, value in point.items() if symbol != var}
             line = _line(var, Facts(at_point(facts.condition, others)))
@@ -141,9 +146,9 @@ def pointwise(expr: Expr, facts: Facts, allowed: int, any_region: bool = False) 
     return settle(test, refuter, facts, variables(expr), _TRIED)
 
 
-def _throughout(expr: Expr, var: Symbol, facts: Facts, strict: bool) -> bool:
+def _throughout(expr: Expr, var: Symbol, facts: Facts, strict: bool, budget: Budget) -> bool:
     """Whether it is proved with `var` running over its whole range."""
-    line = _line(var, facts)
+    line = _line(var, facts) if budget.left > 0 else None
     if line is None:
         return False
     low, high, others = line
@@ -153,7 +158,7 @@ def _throughout(expr: Expr, var: Symbol, facts: Facts, strict: bool) -> bool:
         return False
 
     def test(case: Facts) -> bool | None:
-        return stays_above(expr, var, low, high, case, strict) or None
+        return stays_above(expr, var, low, high, case, strict, budget) or None
 
     return settle(test, None, others, ()).proved
 

@@ -26,11 +26,28 @@ from symrisk.calculus.witnesses import negative_place
 _MAX_OPERATIONS = 500
 
 
+@dataclass
+class Budget:
+    """How many more operations the expressions that a search examines may have between them."""
+
+    left: int = 800
+
+    def pays_for(self, expr: Expr) -> bool:
+        self.left -= expr.count_ops()
+        return self.left >= 0
+
+
 def stays_above(
-    expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, strict: bool = False
+    expr: Expr,
+    var: Symbol,
+    low: Expr,
+    high: Expr,
+    facts: Facts,
+    strict: bool = False,
+    budget: Budget | None = None,
 ) -> bool | None:
     """Whether `expr` ≥ 0 (or > 0) on all of (low, high). None if undecided. It may raise `Fork`."""
-    answer = _Question(expr, var, S(low), S(high), facts, strict).answer()
+    answer = _Question(expr, var, S(low), S(high), facts, strict, budget or Budget()).answer()
     return True if answer is False and not facts.decide(relation(low, NEGATIVE, high)) else answer
 
 
@@ -42,6 +59,7 @@ class _Question:
     high: Expr
     facts: Facts
     strict: bool
+    budget: Budget
     depth: int = 2
     """How many more times the expression may be differentiated."""
 
@@ -54,6 +72,8 @@ class _Question:
         return POSITIVE if self.strict else NONNEGATIVE
 
     def answer(self) -> bool | None:
+        if not self.budget.pays_for(self.expr):
+            return None
         evident = self._evident()
         if evident is not None or self.expr.count_ops() > _MAX_OPERATIONS:
             return evident
@@ -76,7 +96,7 @@ class _Question:
         if not is_smooth(self.expr, self.var, self.inside):
             return self._by_stretches()
         for method in (self._by_shape, self._by_intervals, self._by_minima, self._by_stretches):
-            found = method()
+            found = method() if self.budget.left >= 0 or method == self._by_intervals else None
             if found is not None:
                 return found
         return None
@@ -171,13 +191,16 @@ class _Question:
         fine = [end is not None and self.facts.nonnegative(end) for end in ends]
         slope = self.expr.diff(self.var)
         for usable, derivative in ((fine[0], slope), (fine[1], -slope), (all(fine), -slope.diff(self.var))):
-            if usable and within(self.inside.signs(derivative), self.allowed):
+            if usable and self._is_plainly_allowed(derivative):
                 return True
         for at_high, inward in ((False, slope), (True, -slope)):
             start = self._end(inward, at_high) if fine[at_high] else None
             if start is not None and self.facts.nonnegative(start):
-                return True if within(self.inside.signs(slope.diff(self.var)), self.allowed) else None
+                return True if self._is_plainly_allowed(slope.diff(self.var)) else None
         return None
+
+    def _is_plainly_allowed(self, expr: Expr) -> bool:
+        return self.budget.pays_for(expr) and within(self.inside.signs(expr), self.allowed)
 
     def _by_intervals(self) -> bool | None:
         found = subdivide(self.expr, self.var, self.low, self.high) if self._has_no_parameter() else None

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.inequality import nonnegative, nonnegative_on, vanishes_on
+from symrisk.calculus.smooth_inequality import Budget, stays_above
 from symrisk.special import release
 from symrisk.syntax.expressions import parse_condition, parse_expression
 
@@ -99,3 +100,10 @@ def test_no_region_is_contradicted_by_dense_sampling():
 
 def test_rising_from_a_positive_start_proves_nothing_across_a_pole():
     assert not on("a*tan(x) + 1", high=3, where="a > 0").proved
+
+
+def test_a_search_that_runs_out_of_operations_claims_nothing():
+    t = sp.Symbol("t")
+    gap = sp.exp(t) - 1 - t - t**2 / 2 - t**3 / 6
+    assert stays_above(gap, t, 0, sp.oo, Facts()) is True
+    assert stays_above(gap, t, 0, sp.oo, Facts(), budget=Budget(3)) is None

@@ -7,6 +7,7 @@ import sympy as sp
 import symrisk as sr
 from symrisk.calculus.facts import Facts
 from symrisk.engine.text import as_distortion
+from symrisk.numeric.precise import holds
 from symrisk.syntax.expressions import parse_condition
 
 u = sp.Symbol("u")
@@ -151,3 +152,15 @@ def test_where_narrows_the_domain_and_keeps_the_callers_symbols():
 
 def test_a_kink_hidden_in_a_root_is_not_overlooked():
     assert sr.Distortion("u + (sqrt(u^2 - u + 1/4) - 1/2)/2").is_concave().status == "refuted"
+
+
+def test_the_region_of_a_mixture_keeps_the_guards_on_its_denominators():
+    condition = sr.Distortion("w*u^a + (1 - w)*u^b", where="0 < w < 1").is_concave().condition
+    powers = [sp.Rational(n, 4) for n in (1, 2, 3, 4, 5, 12)]
+    for a in powers:
+        for b in powers:
+            for w in (sp.Rational(1, 100), sp.Rational(1, 2), sp.Rational(99, 100)):
+                # The higher power matters most at u = 1, so the sign of g''(1) decides.
+                expected = w * a * (a - 1) + (1 - w) * b * (b - 1) <= 0
+                values = {symbol: {"a": a, "b": b, "w": w}[symbol.name] for symbol in condition.free_symbols}
+                assert holds(condition, values) == bool(expected), values
