@@ -100,3 +100,14 @@ def test_symbolic_parameters():
 
 def test_an_exponential_utility_adds_over_independent_risks():
     assert sr.axioms(sr.UtilityPremium("-exp(-x/5)", wealth=0))["Ind"]
+
+
+@pytest.mark.parametrize("name", ["monotonicity", "subadditivity", "convexity"])
+def test_values_shared_between_laws_of_one_shape_are_those_of_each_law(name):
+    verdict = sr.axioms("CTE(1/2)")[name]
+    chances = verdict.counterexample.probabilities
+    for risk, value in verdict.counterexample.values.items():
+        states = list(zip(verdict.counterexample.risks[risk], chances, strict=True))
+        median = min(x for x, _ in states if 2 * sum(p for y, p in states if y <= x) >= 1)
+        beyond = [(x, p) for x, p in states if x > median]
+        assert value == sum(x * p for x, p in beyond) / sum(p for _, p in beyond)

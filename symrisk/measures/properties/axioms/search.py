@@ -22,8 +22,13 @@ MAX_LAWS = 260
 Candidate = tuple[Losses, Losses, Losses]
 
 
-def counterexample(measure: Measure, axiom: Axiom, hints: Sequence[Expr]) -> Counterexample | None:
-    """`hints` are numbers that set the measure's scale: its parameters, and the places where its g bends."""
+def counterexample(
+    measure: Measure, axiom: Axiom, hints: Sequence[Expr], is_affine: bool = False
+) -> Counterexample | None:
+    """`hints` are numbers that set the measure's scale: its parameters, and the places where its g bends.
+
+    `is_affine` says that ρ(aX + b) = aρ(X) + b is proved for a > 0, so that laws of one shape share the work.
+    """
     laws: dict[tuple[Losses, Losses], FiniteRisk] = {}
     values: dict[FiniteRisk, Expr] = {}
     rough = Point({}, thorough=True)
@@ -35,7 +40,7 @@ def counterexample(measure: Measure, axiom: Axiom, hints: Sequence[Expr]) -> Cou
                 laws[losses, probabilities] = FiniteRisk.of(losses, probabilities)
             law = laws[losses, probabilities]
             if law not in values:
-                values[law] = measured(measure, law)
+                values[law] = _by_shape(measure, law) if is_affine else measured(measure, law)
             found[name] = values[law]
         if axiom.risks == "constant" and found["X"] is nan:
             return Counterexample(probabilities, risks, found, "ρ(c) is undefined")
@@ -53,6 +58,14 @@ def counterexample(measure: Measure, axiom: Axiom, hints: Sequence[Expr]) -> Cou
         if len(values) > MAX_LAWS:
             break
     return None
+
+
+def _by_shape(measure: Measure, law: FiniteRisk) -> Expr:
+    least, span = min(law.amounts), max(law.amounts) - min(law.amounts)
+    if span == 0:
+        return measured(measure, law)
+    shape = FiniteRisk.of(tuple((x - least) / span for x in law.amounts), tuple(law.probabilities))
+    return least + span * measured(measure, shape)
 
 
 def _candidates(kind: str, hints: Sequence[Expr]) -> Iterator[Candidate]:

@@ -60,8 +60,9 @@ def _verdict(measure: Measure, name: str, proved: Mapping[str, str], facts: Fact
         if finding.witness is not None:
             finding = replace(finding, evidence=_illustration(measure, name, finding))
         return verdict_of(finding, claim, theorem)
+    is_affine = "translation invariance" in proved and "positive homogeneity" in proved
     for point in islice(simple_points(facts, _POINTS, measure.symbols), _POINTS):
-        found = _search(measure, name, point)
+        found = _search(measure, name, point, is_affine)
         if found is not None:
             return verdict_of(Finding(None, point, evidence=found), claim)
     tried = f"No theorem applies, and no counterexample was found among up to {MAX_LAWS} small laws."
@@ -93,7 +94,7 @@ def _illustration(measure: Distortion, name: str, finding: Finding) -> Counterex
     return _search(measure, name, finding.witness or {})
 
 
-def _search(measure: Measure, name: str, point: Values) -> Counterexample | None:
+def _search(measure: Measure, name: str, point: Values, is_affine: bool = False) -> Counterexample | None:
     try:
         fixed = measure.substituted({symbol: point[symbol] for symbol in measure.symbols})
     except SymriskError:
@@ -103,7 +104,7 @@ def _search(measure: Measure, name: str, point: Values) -> Counterexample | None
         hints += [release(arc.high) for arc in split(fixed.expression, Facts()).arcs[:-1]]
     else:
         hints += [value for value in fixed.parameters.values() if isinstance(value, Rational)]
-    return counterexample(fixed, AXIOMS[name], hints)
+    return counterexample(fixed, AXIOMS[name], hints, is_affine)
 
 
 def _of_class(parts: tuple[str, ...], verdicts: Mapping[str, Verdict], facts: Facts) -> Verdict:
