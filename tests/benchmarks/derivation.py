@@ -1,7 +1,7 @@
 """Derivation against `sympy.integrate` on the 275 reference cells, and typed laws against catalogue laws.
 
-Run `python -m tests.benchmarks.derivation`. SymPy needs about a quarter of an hour; `--every 4` gives it every
-fourth cell, and takes every fourth typed law. Times are processor seconds.
+Run `python -m tests.benchmarks.derivation`. SymPy needs about ten minutes; `--every 4` gives it every fourth
+cell, and takes every fourth typed law. Times are processor seconds.
 """
 
 import argparse
