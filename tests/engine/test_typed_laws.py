@@ -21,6 +21,7 @@ SIGNED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TYPED["laws"])
 def test_reference_laws(name):
     entry = TYPED["laws"][name]

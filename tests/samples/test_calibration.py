@@ -23,7 +23,7 @@ def glue(inputs):
     return sr.GlueVaR(inputs["alpha"], inputs["beta"], w1=inputs["w1"], w2=inputs["w2"])
 
 
-@pytest.mark.parametrize(("row", "factor"), zip(rows("calib.algorithm"), (1, 10), strict=True))
+@pytest.mark.parametrize(("row", "factor"), list(zip(rows("calib.algorithm"), (1, 10), strict=True)))
 def test_the_grid_matches_the_reference(row, factor):
     expected = row["recomputed"]
     found = sr.calibrate_gluevar(PARETO * np.where(PARETO > 200, factor, 1), rank_by="area")
