@@ -263,7 +263,7 @@ def _pieces(law: Law, facts: Facts) -> tuple[Span | Atom, ...]:
 @lru_cache(maxsize=512)
 def _unconditional_pieces(law: Law) -> tuple[Span | Atom, ...] | None:
     """The pieces, if they have one form over the law's whole domain."""
-    generic = _generic(type(law)) if law.declared else law
+    generic = _generic(type(law)) if law.declared else law  # type: ignore[arg-type]
     if law != generic and (pieces := _unconditional_pieces(generic)):
         # Inverting with symbols keeps forms that SymPy expands for numbers, such as Γ(2, x).
         values = {Symbol(name): getattr(law.pinned, name) for name in law.declared}

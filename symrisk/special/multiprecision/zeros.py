@@ -42,8 +42,8 @@ def _bracket(f: Residual, start: Real, step: Real) -> tuple[Real, Real, Real, Re
     if not value:
         return start, value, start, value
     fronts: dict[int, tuple[Real, Real]] = dict.fromkeys((1, -1), (start, value))
-    strides = dict.fromkeys(fronts, step)
-    growth = dict.fromkeys(fronts, 2)
+    strides: dict[int, Real] = dict.fromkeys(fronts, step)
+    growth: dict[int, int] = dict.fromkeys(fronts, 2)
     for _ in range(_BRACKET_STEPS):
         # A monotone f shrinks toward its zero; on a plateau, the sides take turns.
         side = min(fronts, key=lambda side: (abs(fronts[side][1]), growth[side]))
