@@ -88,7 +88,7 @@ def main():
     slowest = max(ours, key=ours.get)
     print(f"| {len(cells)} cells | symrisk | `sympy.integrate` |\n|---|---|---|")
     print(f"| Total | {total:.1f} s | {peer_total:.0f} s, {peer_total / total:.1f} times as long |")
-    stopped = sum(seconds >= CAP for seconds, _ in peer)
+    stopped = sum(seconds > 0.97 * CAP for seconds, _ in peer)  # the timer ticks coarsely
     print(f"| Stopped at {CAP:.0f} s | | {stopped} |")
     print(f"| No integral left | {closed} | {sum(found for _, found in peer)} |")
     all_closed = sum(derived(measure, law).closed for law, measure in CELLS)
