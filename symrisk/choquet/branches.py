@@ -25,6 +25,7 @@ from symrisk.special import substitute
 
 _MOST_SINGULARITIES = 8
 _DEEPEST_SINGULARITY = 3
+_NO_LIMIT = Step("limit", "The law is not defined here and no limit was found, so no value is given.")
 
 
 class Branch(NamedTuple):
@@ -36,7 +37,6 @@ class Branch(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    parts: Sequence[Part]
     tails: Finiteness
     branches: list[Branch]
     """The special ones first. There are none if the sum is nowhere finite."""
@@ -48,7 +48,7 @@ def work_out(parts: Sequence[Part], setting: Setting, depth: int = 0) -> Outcome
     finite = S.true if tails.finite is None else tails.finite
     inside = setting.given(finite)
     if inside.lean.empty() or (finite is not S.true and inside.full.empty()):
-        return Outcome(parts, tails, [])
+        return Outcome(tails, [])
     # A part that never converges is here only because its weight is zero.
     kept = [part for part, where in zip(parts, tails.converges, strict=True) if where is not S.false]
     converges = [where for where in tails.converges if where is not S.false]
@@ -75,7 +75,7 @@ def work_out(parts: Sequence[Part], setting: Setting, depth: int = 0) -> Outcome
             )
         setting, condition = setting.given(elsewhere), And(condition, elsewhere)
     general = [] if rest.lean.empty() else [Branch(condition, setting.full, solved)]
-    return Outcome(parts, tails, [*branches, *general])
+    return Outcome(tails, [*branches, *general])
 
 
 def _singularities(
@@ -109,6 +109,7 @@ def _special_branches(
     side = -1 if setting.lean.nonpositive(singularity.symbol - singularity.value) else 1
     value = limit(general.value, singularity.symbol, singularity.value, side, setting.lean)
     if value is None or not is_clean(value):
-        return []
+        # Without a row of its own, this set would take the value of whichever row comes last.
+        return [Branch(S.true, there.full, Solved(S.NaN, (_NO_LIMIT,)))]
     value = tidy(value, there.lean)
     return [Branch(S.true, there.full, Solved(value, (Step("limit", "Take the limit.", right=value),)))]

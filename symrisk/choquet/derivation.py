@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 
 from sympy import And, Expr, Function, S, Symbol
@@ -13,7 +12,7 @@ from symrisk.calculus.facts import Facts
 from symrisk.choquet.assembly import MOST_CASES, assemble
 from symrisk.choquet.definite import lay_out_definite
 from symrisk.choquet.layout import lay_out, over_atoms
-from symrisk.choquet.parts import Form, Part
+from symrisk.choquet.parts import Form
 from symrisk.choquet.shapes import Atom, Loss
 from symrisk.errors import SymriskError
 from symrisk.results.formula import Formula
@@ -29,18 +28,13 @@ def distorted(g: Expr, loss: Loss, domain: Boolean = S.true, payoff: Expr = X) -
     g, payoff, domain = pin(g), pin(payoff), And(domain, loss.domain)
     opening = [Step("definition", "Integrate the quantile Q(1 − u) against dg(u).", Function("g")(U), g)]
     by_levels = partial(lay_out, g, loss, payoff, Facts(domain))
-
-    def by_atoms(facts: Facts) -> Sequence[Part]:
-        return over_atoms(g, loss, payoff, facts) or by_levels(facts)
-
     try:
-        if all(
-            isinstance(p, Atom) for case in cases(loss.pieces, Facts(domain), MOST_CASES) for p in case.value
-        ):
+        pieces = (piece for case in cases(loss.pieces, Facts(domain), MOST_CASES) for piece in case.value)
+        if all(isinstance(piece, Atom) for piece in pieces):
             try:
                 return assemble(by_levels, domain, opening, _LONGEST_TABLE)
             except TooManyCases:
-                return assemble(by_atoms, domain, opening)
+                return assemble(partial(over_atoms, g, loss, payoff), domain, opening)
         return assemble(by_levels, domain, opening)
     except TooManyCases:
         raise _too_many_cases() from None

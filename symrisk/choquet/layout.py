@@ -41,12 +41,9 @@ def lay_out(g: Expr, loss: Loss, payoff: Expr, domain: Facts, facts: Facts) -> l
     return parts
 
 
-def over_atoms(g: Expr, loss: Loss, payoff: Expr, facts: Facts) -> list[Part] | None:
+def over_atoms(g: Expr, loss: Loss, payoff: Expr, facts: Facts) -> list[Part]:
     """The Choquet sum for a law of atoms alone. It needs no cases, because g keeps its own branches."""
-    pieces = loss.pieces(facts)
-    atoms = [piece for piece in pieces if isinstance(piece, Atom)]
-    if len(atoms) < len(pieces):
-        return None
+    atoms = [piece for piece in loss.pieces(facts) if isinstance(piece, Atom)]
     paid = [substitute(payoff, {X: atom.value}) for atom in atoms]
     rises = zip(atoms[1:], paid, paid[1:], strict=False)
     return [

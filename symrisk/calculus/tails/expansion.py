@@ -53,6 +53,10 @@ _EXPANSIONS: dict[type, tuple[int, Callable[..., Series]]] = {
 }
 
 
+def _is_power_of_product(expr: Expr) -> bool:
+    return bool(expr.is_Pow and expr.base.is_Mul)
+
+
 class Expansion:
     """Series in x → ∞ of expressions in `var`, which is ±x, or `point` ± 1/x for a finite point."""
 
@@ -101,8 +105,9 @@ class Expansion:
                     return self._settle(value)
             raise Undecided
         if not self._varies(expr):
-            # One spelling of the beta function lets it cancel from the coefficients.
-            return self.scale.facts.resolve(expr).replace(sympy.beta, DEFINITIONS[sympy.beta])
+            # One spelling of the beta function and of each root lets them cancel from the coefficients.
+            resolved = self.scale.facts.resolve(expr).replace(sympy.beta, DEFINITIONS[sympy.beta])
+            return resolved.replace(_is_power_of_product, lambda part: self.scale.power(*part.args))
         args = tuple(map(self._settle, expr.args))
         kind = type(expr)
         if kind in (sympy.Min, sympy.Max):

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 from symrisk.special.multiprecision import gamma
 from symrisk.special.multiprecision.context import Context, NotReal, Real, size, working
-from symrisk.special.multiprecision.expansions import GUARD, falling_integral, log_size
+from symrisk.special.multiprecision.expansions import GUARD, fixed, log_size
 from symrisk.special.multiprecision.zeros import newton
 
 _SMALLEST_FLOAT = 1e-300
@@ -64,7 +64,8 @@ def owens_t(ctx: Context, h: Real, a: Real) -> Real:
         return -owens_t(ctx, h, -a)
     h = abs(h)
     with working(ctx.prec + 8):
-        if ctx.isinf(a):
+        # What lies beyond a is less than exp(−a²h²/2) of the integral to infinity.
+        if ctx.isinf(a) or (a * h) ** 2 / 2 > ctx.prec:
             return cdf(ctx, -h) / 2
         if a > 1:
             near, far = cdf(ctx, -h), cdf(ctx, -a * h)
@@ -77,16 +78,13 @@ def _owens_integral(ctx: Context, h: Real, a: Real) -> Real:
     bits = ctx.prec
     with working(bits + GUARD):
         half_square = (a * h) ** 2 / 2
-        if half_square > bits:
-            # The integrand has died out long before a.
-            return falling_integral(ctx, lambda t: -((h * t) ** 2) / 2 - ctx.ln(1 + t * t), 1 / h, bits)
         # Expanding in (a² − t²)/(1 + a²) leaves a series of positive terms.
-        ratio = a * a / (1 + a * a)
-        total, weight, power, partial, n = ctx.zero, ctx.one, ctx.one, ctx.one, 0
-        while n <= half_square or weight * partial > ctx.ldexp(total, -bits - 8):
-            total += weight * partial
+        point = ctx.prec
+        ratio, rate = fixed(a * a / (1 + a * a), point), fixed(half_square, point)
+        total, term, power, n = 0, 1 << point, 1 << point, 0
+        while n <= rate >> point or term > total >> bits + 8:
+            total += term
             n += 1
-            weight = weight * (2 * n) / (2 * n + 1)
-            power = power * half_square / n
-            partial = partial * ratio + power
-        return a / (1 + a * a) * ctx.exp(-half_square) * total
+            power = 2 * (power * rate >> point) // (2 * n + 1)
+            term = 2 * n * (term * ratio >> point) // (2 * n + 1) + power
+        return a / (1 + a * a) * ctx.exp(-half_square) * ctx.ldexp(total, -point)

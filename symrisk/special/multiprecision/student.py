@@ -31,8 +31,8 @@ def quantile(ctx: Context, p: Real, nu: Real) -> Real:
         raise NotReal
     if p == 0.5:
         return ctx.zero
-    both = 2 * min(p, 1 - p)
-    distance = (
-        ctx.sqrt(nu / beta.quantile_odds(ctx, both, 1 - both, nu / 2, ctx.mpf(0.5))) if both else ctx.inf
-    )
+    # p may have more bits than the context, so that beside 1/2 only these differences are not 0.
+    outside, inside = 2 * min(p, 1 - p), 2 * abs(p - 0.5)
+    odds = beta.quantile_odds(ctx, outside, inside, nu / 2, ctx.mpf(0.5)) if outside else None
+    distance = ctx.sqrt(nu / odds) if outside else ctx.inf
     return distance if p > 0.5 else -distance
