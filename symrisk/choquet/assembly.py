@@ -23,6 +23,8 @@ from symrisk.special import release
 Layout = Callable[[Facts], Sequence[Part]]
 """Lists the parts under some facts. It may fork."""
 
+_Result = tuple[Outcome, list[tuple[Expr, Expr]]]
+
 MOST_CASES = 120
 # Finding the shortest conditions for more rows than this takes longer than deriving them.
 _MOST_REWORDED = 6
@@ -34,7 +36,20 @@ class _Worked(NamedTuple):
     condition: Boolean
     facts: Facts
     outcome: Outcome
-    definition: Expr
+    terms: list[tuple[Expr, Expr]]
+    """The weight and the defining integral of each part."""
+
+    @property
+    def definition(self) -> Expr:
+        return Add(*(weight * integral for weight, integral in self.terms))
+
+    @property
+    def computable(self) -> Expr:
+        """The definition without 0·∞. If the sum is finite, a part that never converges has no weight."""
+        if not self.outcome.branches:
+            return self.definition
+        pairs = zip(self.terms, self.outcome.tails.converges, strict=True)
+        return Add(*(weight * integral for (weight, integral), where in pairs if where is not S.false))
 
 
 def assemble(
@@ -55,7 +70,7 @@ def assemble(
         falls = Or(*(And(case.condition, case.outcome.tails.falls) for case in found))
         otherwise = value_elsewhere(rises, falls, facts.given(Not(finite)))
     steps = [*opening, *(step for case in found for step in _case_steps(case, len(found) > 1))]
-    definitions = [(case.definition, case.condition) for case in found]
+    definitions = [(case.computable, case.condition) for case in found]
     value = _joined(found, facts if finite is None else facts.given(finite))
     return Formula(
         _for_users(otherwise if value is None else value),
@@ -68,12 +83,12 @@ def assemble(
     )
 
 
-def _worked_out(parts: Sequence[Part], case: Facts, domain: Facts) -> list[Case[tuple[Outcome, Expr]]]:
-    def attempt(setting: Setting) -> tuple[Outcome, Expr]:
-        definition = Add(*(part.weight * next(part.definitions(setting.lean)) for part in parts))
-        return work_out(parts, setting), definition
+def _worked_out(parts: Sequence[Part], case: Facts, domain: Facts) -> list[Case[_Result]]:
+    def attempt(setting: Setting) -> _Result:
+        terms = [(part.weight, next(part.definitions(setting.lean))) for part in parts]
+        return work_out(parts, setting), terms
 
-    def work(facts: Facts) -> tuple[Outcome, Expr]:
+    def work(facts: Facts) -> _Result:
         try:
             return attempt(Setting.of(facts, domain))
         except Fork as fork:

@@ -13,6 +13,7 @@ from symrisk.calculus.factoring import factored
 from symrisk.calculus.facts import BRANCHING, Facts, Fork
 from symrisk.calculus.pieces import smooth_pieces
 from symrisk.calculus.tails import eventual_sign
+from symrisk.calculus.tails.questions import decided_limit
 from symrisk.choquet.lookup import amount_in, at_most, piece_at
 from symrisk.choquet.parts import End, Known, Part, with_values
 from symrisk.choquet.shapes import Arc, Atom, Jump, Loss, Piece, Span
@@ -73,6 +74,10 @@ def _at_jump(jump: Jump, pieces: Sequence[Piece], payoff: Expr, facts: Facts) ->
     if amount.is_infinite or (isinstance(amount, Piecewise) and any(v.is_infinite for v, _ in amount.args)):
         amount = facts.resolve(amount)
     value = substitute(payoff, {X: amount})
+    if amount.is_infinite and payoff != X:
+        # Put in as a number, ∞ would leave such things as ∞·(a + 1), which pass for finite.
+        reached = decided_limit(payoff, X, amount, -1 if amount is oo else 1, facts)
+        value = value if reached is None else reached
     if value.is_infinite:
         return Known(
             jump.size, value, (End("end of the support", S.false, S.One if value is oo else S.NegativeOne),)

@@ -5,7 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sympy import Eq, Expr, Integral, Sum, Symbol, beta, betainc, gamma, hyper, log, lowergamma, polygamma
+from sympy import (
+    Eq,
+    Expr,
+    Integral,
+    Mul,
+    Sum,
+    Symbol,
+    beta,
+    betainc,
+    gamma,
+    hyper,
+    log,
+    lowergamma,
+    polygamma,
+)
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.algebra import QUANTILES, SEALED, size
@@ -49,6 +63,7 @@ def first_singularity(
         if isinstance(node, (log, *QUANTILES)) or (node.is_Pow and not node.exp.is_Number):
             suspects.append((node.args[0], False))
     suspects += [(edge, False) for edge in edges]
+    suspects += [(part, is_certain) for suspect, is_certain in suspects for part in _exponents(suspect)]
     for suspect, is_certain in suspects:
         for factor, power in rational_factors(suspect)[1]:
             if power > 0 and is_rational_function(factor) and not facts.nonzero(factor):
@@ -56,6 +71,16 @@ def first_singularity(
                 if found is not None and (is_certain or _breaks(value, found, facts)):
                     return found
     return None
+
+
+def _exponents(suspect: Expr) -> Iterator[Expr]:
+    """For each factor 1 − exp(y) the y, and for each factor 1 − x^y also x − 1: they vanish together."""
+    for factor in Mul.make_args(suspect):
+        whole, rest = factor.as_coeff_Add()
+        if abs(whole) == 1:
+            base, exponent = (-whole * rest).as_base_exp()
+            if not exponent.is_Number:
+                yield from [exponent] if base.is_number else [exponent, base - 1]
 
 
 def _nodes(expr: Expr) -> Iterator[Expr]:

@@ -8,7 +8,8 @@ from functools import cached_property
 
 from sympy import Add, Dummy, Eq, Expr, Function, Integral, LambertW, Ne, Or, Piecewise, S, Symbol, oo
 
-from symrisk.calculus.algebra import QUANTILES, derivative, integral, shortest
+from symrisk.calculus.algebra import QUANTILES, derivative, integral, shortest, size
+from symrisk.calculus.factoring import factored
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.integration.changes import quantile_change
 from symrisk.calculus.integration.ends import is_clean
@@ -96,7 +97,7 @@ class Stretch:
             forms += self._standardised(facts)
         if not _holds(self.span.survival, X, (Root,)) and not (is_explicit and self.is_alone and forms):
             forms.append(self._over_survival(facts) or (None if forms else self._over_amounts(facts)))
-        found = [form.tidied(facts) for form in forms if form is not None]
+        found = [self._centred(form, facts).tidied(facts) for form in forms if form is not None]
         if _holds(self.span.quantile, U, (Opaque,)) or not found:
             return self._over_levels().tidied(facts)
         return shortest(*found) if self.is_alone else found[-1]
@@ -156,6 +157,23 @@ class Stretch:
             span = Span(new.start, new.end, S.One, S.Zero, substitute(change.back, {_Z: X}), node)
             forms.append(Stretch(S.One, span, self.g, *_UNIT, X, node, True)._over_survival(facts))
         return forms
+
+    def _centred(self, form: Form, facts: Facts) -> Form:
+        """An integral over amounts on the whole line is taken in (x − μ)/σ, where its mass lies near 0."""
+        if form.variable != X or form.within != (-oo, oo):
+            return form
+        arguments = {argument for call in self.span.survival.atoms(Function) for argument in call.args}
+        for argument in sorted(arguments, key=lambda argument: argument.sort_key()):
+            line = linear(argument, X)
+            if line is not None and line[0] != 0 and facts.positive(line[1]):
+                location, scale = factored(-line[0] / line[1]), 1 / line[1]
+                integrand = scale * substitute(form.integrand, {X: location + scale * _Z})
+                if size(integrand) < size(form.integrand):
+                    low, high = (
+                        e if e.is_infinite else (e - location) / scale for e in (form.low, form.high)
+                    )
+                    return form._replace(integrand=integrand, variable=_Z, low=low, high=high)
+        return form
 
     def _amounts(self, facts: Facts) -> tuple[Expr, Expr]:
         span = self.span

@@ -1,5 +1,6 @@
 """A point at which to show a formula's value, and the independent check of that value."""
 
+import warnings
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from sympy import And, Expr, Rational, Symbol, false, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
-from symrisk.errors import SymriskError
+from symrisk.errors import SymriskError, SymriskWarning
 from symrisk.numeric.precise import evaluate
 from symrisk.numeric.precise.evaluation import FLOAT64_DIGITS
 from symrisk.results.formula import Formula
@@ -17,6 +18,7 @@ from symrisk.special import Opaque
 
 DIGITS = 12
 _GUARD_DIGITS = 2
+_EVALUATOR_DIGITS = 11
 
 # Round numbers that avoid 0, 1 and each other, where formulas have special cases.
 _ORDINARY = ("2.5", "1.5", "3.5", "0.8", "0.4", "0.2", "6", "12", "0.1", "-0.5", "100")
@@ -66,13 +68,26 @@ def example_point(formula: Formula) -> dict[Symbol, Expr] | None:
 def checked(formula: Formula, point: Mapping[Symbol, Expr]) -> Check:
     """Evaluate both the formula and its defining integral, which the integration rules never touched."""
     digits = FLOAT64_DIGITS - 1 if formula.expr.has(Opaque) else DIGITS
-    value = formula.evalf(digits + _GUARD_DIGITS, **{symbol.name: number for symbol, number in point.items()})
+    values = {symbol.name: number for symbol, number in point.items()}
+    value = formula.replace(definition=None).evalf(digits + _GUARD_DIGITS, **values)
     if formula.definition is None or not mpmath.isfinite(value):
         return Check(value, None, digits)
+    if formula.definition == formula.expr and not formula.closed:
+        return Check(value, _in_floats(formula, values), min(digits, _EVALUATOR_DIGITS))
     try:
         return Check(value, evaluate(formula.definition, point, digits + _GUARD_DIGITS), digits)
     except SymriskError:
         return Check(value, None, digits)
+
+
+def _in_floats(formula: Formula, values: Mapping[str, Expr]) -> mpmath.mpf | None:
+    """A formula that is its own definition is checked by the other quadrature, that of the evaluators."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", SymriskWarning)
+        try:
+            return mpmath.mpf(formula.compile()(**{name: float(values[name]) for name in formula.symbols}))
+        except (SymriskError, SymriskWarning):
+            return None
 
 
 def _round_point(region: Boolean, symbols: list[Symbol]) -> dict[Symbol, Expr] | None:

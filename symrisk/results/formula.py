@@ -16,7 +16,7 @@ from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
 from symrisk.errors import SymriskError, SymriskWarning
-from symrisk.numeric.precise import evaluate
+from symrisk.numeric.precise import NotConverged, evaluate
 from symrisk.results.arithmetic import NOT_FINITE, combined, shared_symbols
 from symrisk.results.step import Step
 from symrisk.results.values import assumed, condition_at, domain_at, find_symbol, read_values
@@ -91,7 +91,9 @@ class Formula:
         return not (self.expr.free_symbols or (self.finite_if is not None and self.finite_if.free_symbols))
 
     def replace(self, **fields: Any) -> Formula:
-        """A copy with some fields changed."""
+        """A copy with some fields changed. A new `expr` drops the `definition`, which may not equal it."""
+        if fields.get("expr", self.expr) != self.expr:
+            fields.setdefault("definition", None)
         return dataclasses.replace(self, **fields)
 
     def at(self, /, **values: object) -> Formula:
@@ -128,7 +130,13 @@ class Formula:
         if value in NOT_FINITE:
             return {oo: mpmath.inf, -oo: mpmath.ninf}.get(value, mpmath.nan)
         self._warn_if_undecided()
-        return evaluate(value, mapping, int(digits))
+        try:
+            return evaluate(value, mapping, int(digits))
+        except NotConverged:
+            # A closed form may have poles that cancel, as at a whole shape, where its definition has none.
+            if self.definition in (None, value) or not mapping.keys() >= set(parameters_of(self.definition)):
+                raise
+        return evaluate(self.definition, mapping, int(digits))
 
     def __float__(self) -> float:
         return float(self.evalf(17))

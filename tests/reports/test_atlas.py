@@ -48,7 +48,10 @@ def test_pages_of_other_code_are_not_kept(tmp_path, monkeypatch):
 
 
 def test_a_formula_that_fails_its_check_is_not_published(tmp_path, monkeypatch):
-    monkeypatch.setattr(cell, "derive", lambda *pair: (f := sr.derive(*pair)).replace(expr=2 * f.expr))
+    right = sr.derive("Mean", "Lomax")
+    monkeypatch.setattr(
+        cell, "derive", lambda *_: right.replace(expr=2 * right.expr, definition=right.definition)
+    )
     with pytest.warns(sr.SymriskWarning, match="Mean of Lomax"):
         assert sr.atlas(tmp_path, measures="Mean", laws="Lomax") == {("Mean", "Lomax"): "failed"}
     assert "<math" not in (tmp_path / "cells" / "Mean-Lomax.html").read_text(encoding="utf-8")

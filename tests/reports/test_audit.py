@@ -62,7 +62,7 @@ def test_symbols_with_no_value_get_marked_examples():
 def test_a_wrong_formula_is_exposed(monkeypatch):
     def spoiled(measure, law):
         formula = sr.derive(measure, law)
-        return formula.replace(expr=formula.expr * 1000001 / 1000000)
+        return formula.replace(expr=formula.expr * 1000001 / 1000000, definition=formula.definition)
 
     monkeypatch.setattr(sheet, "derive", spoiled)
     assert "THEY DISAGREE" in str(sr.report("Mean", "Gamma"))

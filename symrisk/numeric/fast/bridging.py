@@ -50,8 +50,10 @@ def seams(expr: Expr, facts: Facts) -> list[Seam]:
     ]
 
 
-def bridged(node: Node, seams: list[Seam], values: Mapping[Symbol, Floats], count: int) -> Number:
-    """The node at `count` points, each interpolated across whichever seam it is near."""
+def bridged(
+    node: Node, finite: Node, seams: list[Seam], values: Mapping[Symbol, Floats], count: int
+) -> Number:
+    """The node at `count` points, each interpolated across a seam that is near, and `finite` around."""
     frame = Frame.of(values)
     result = UNKNOWN
     for radius in _RADII:
@@ -64,13 +66,18 @@ def bridged(node: Node, seams: list[Seam], values: Mapping[Symbol, Floats], coun
             if mask.any():
                 columns = {s: x[mask, None] if np.ndim(x) else x for s, x in values.items()}
                 centre, reach = (x[mask, None] if np.ndim(x) else x for x in (centre, radius * room))
-                result = improved(result, mask, _across(node, columns, seam.symbol, centre + reach * _POINTS))
+                attempt = _across(node, finite, columns, seam.symbol, centre + reach * _POINTS)
+                result = improved(result, mask, attempt)
     return result
 
 
-def _across(node: Node, values: Mapping[Symbol, Floats], symbol: Symbol, points: Floats) -> Number:
-    number = Frame.of({**values, symbol: points})[node]
-    heights = number.floats()
+def _across(
+    node: Node, finite: Node, values: Mapping[Symbol, Floats], symbol: Symbol, points: Floats
+) -> Number:
+    frame = Frame.of({**values, symbol: points})
+    number = frame[node]
+    # Where the measure is infinite, the formula gives some number all the same.
+    heights = np.where(frame[finite], number.floats(), np.nan)
     offsets = (points - values[symbol]) / (points[..., :1] - points[..., -1:])
     weights, fewer = _lagrange(offsets), _lagrange(offsets[..., 1:-1])
     terms = weights * heights

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from sympy import Add, Basic, Expr, Integral, Mul, Rational, Sum, Symbol, expand_mul
@@ -85,6 +85,9 @@ class Repair:
         if self.location is None or not self.expr.is_Add or not self.expr.has(Integral):
             return None
         rest = self.expr.xreplace({self.location: 0})
+        # In scale·(integral − 1), the spread of the law may be far smaller than that parameter.
+        if any(factor.is_Add and factor.as_coeff_Add()[0] for factor in Mul.make_args(rest)):
+            return None
         factors = [factor for factor in Mul.make_args(rest) if factor.is_Symbol and rest.count(factor) == 1]
         return factors[0] if len(factors) == 1 and factors[0] in parameters_of(rest) else None
 
@@ -94,6 +97,9 @@ class Repair:
         if poor.any() and self.location is not None:
             size = sum(np.abs(values[symbol]) for symbol in (self.location, self.scale) if symbol is not None)
             poor = poor & ~(np.abs(number.floats()) * number.error < tolerance * LOCATION_SHARE * size)
+        if (infinite := np.isinf(number.value)).any():
+            # The value is known to be finite, so from finite inputs this is one half of ∞ − ∞.
+            poor = poor | reduce(np.logical_and, map(np.isfinite, values.values()), infinite)
         return poor
 
     def __call__(self, first: Number, values: Values, count: int) -> Number:
@@ -140,8 +146,12 @@ class Repair:
     def _seams(self) -> list[Seam]:
         return seams(self.expr, self.facts)
 
+    @cached_property
+    def _finite(self) -> Node:
+        return Lowering()(self.finite_if)
+
     def _bridged(self, values: Values, count: int) -> Number:
-        return bridged(self.stable, self._seams, values, count)
+        return bridged(self.stable, self._finite, self._seams, values, count)
 
     @cached_property
     def _defined(self) -> Node | None:
@@ -186,6 +196,8 @@ class Repair:
         if not exact.exactly_holds(self.domain & self.finite_if, values):
             values = exact.decimals(point)
         value = exact.precise_value(exact.with_steps_taken(self.expr, point), values)
+        if value is None and self._defined is not None and self._defined.symbols <= set(point):
+            value = exact.precise_value(exact.with_steps_taken(self.definition, point), values)
         if value is None:
             return np.nan, 0.0
         # A finite value past float64 must not pass for an infinite one.

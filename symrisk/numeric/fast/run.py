@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from sympy import Symbol
@@ -19,6 +19,7 @@ from symrisk.numeric.fast.repair import BESIDE_LOCATION, STRICT, TOLERANCE, Repa
 from symrisk.special.float64.routine import Floats, least
 
 _REPAIRED_AT_ONCE = 1 << 14
+_FEW = 1 << 12
 _NAMED = 5
 
 
@@ -32,12 +33,11 @@ class Program:
     otherwise: Node
 
 
-@dataclass
-class _Lost:
+class _Lost(NamedTuple):
     """Elements whose first value lacks digits."""
 
-    positions: list[Floats] = field(default_factory=list)
-    parts: list[Floats] = field(default_factory=list)
+    positions: Floats
+    parts: Floats
     """Their values, errors and shifts."""
 
 
@@ -65,7 +65,10 @@ class Run:
         if self.out.size:
             arrays = {symbol for symbol, x in self.values.items() if not isinstance(x, float)}
             size = BLOCK if arrays.isdisjoint(self.program.value.slow_symbols) else SLOW_BLOCK
-            in_threads(self._work, list(blocks(self.shape, size)), threads)
+            # A few lost elements cost little but Python's own time, so one repair serves all the threads.
+            left = in_threads(self._work, list(blocks(self.shape, size)), threads)
+            with np.errstate(all="ignore"):
+                self._repair_all([entry for lost in left for entry in lost])
         return self.out
 
     def caveats(self) -> list[str]:
@@ -82,19 +85,28 @@ class Run:
             )
         return messages
 
-    def _work(self, run: Sequence[Block]) -> None:
-        lost = _Lost()
+    def _work(self, run: Sequence[Block]) -> list[_Lost]:
+        """Fill these blocks, and return the few elements that still need repair."""
+        lost: list[_Lost] = []
         with np.errstate(all="ignore"):
             for block in run:
                 self._block(block, lost)
-                if lost.positions and (block is run[-1] or sum(map(len, lost.positions)) > _REPAIRED_AT_ONCE):
-                    positions, parts = np.concatenate(lost.positions), np.hstack(lost.parts)
-                    for first in range(0, len(positions), _REPAIRED_AT_ONCE):
-                        some = slice(first, first + _REPAIRED_AT_ONCE)
-                        self._repair(positions[some], parts[:, some])
-                    lost = _Lost()
+                if sum(len(entry.positions) for entry in lost) > (
+                    _FEW if block is run[-1] else _REPAIRED_AT_ONCE
+                ):
+                    self._repair_all(lost)
+                    lost = []
+        return lost
 
-    def _block(self, block: Block, lost: _Lost) -> None:
+    def _repair_all(self, lost: Sequence[_Lost]) -> None:
+        if not lost:
+            return
+        positions, parts = (np.hstack(column) for column in zip(*lost, strict=True))
+        for first in range(0, len(positions), _REPAIRED_AT_ONCE):
+            some = slice(first, first + _REPAIRED_AT_ONCE)
+            self._repair(positions[some], parts[:, some])
+
+    def _block(self, block: Block, lost: list[_Lost]) -> None:
         program = self.program
         values = {symbol: block.of(x) for symbol, x in self.values.items()}
         out = block.view(self.out)
@@ -146,7 +158,7 @@ class Run:
         out: Floats,
         start: int,
         offsets: Floats | None,
-        lost: _Lost,
+        lost: list[_Lost],
     ) -> None:
         """Write a first attempt, and note the elements that need more."""
         location = self.program.value.location
@@ -158,16 +170,16 @@ class Run:
             np.add(floats, values[location], out=out)
         tolerance = BESIDE_LOCATION if location is not None else STRICT if self.out.size < 100 else TOLERANCE
         mask = np.logical_not(number.error < tolerance)
-        if plain is None or math.isnan(least(out)):
+        if plain is None or not math.isfinite(out.sum()):
             mask = mask | ~np.isfinite(out)
         if not mask.any():
             return
-        found = np.flatnonzero(np.broadcast_to(mask, out.shape))
-        index = np.unravel_index(found, out.shape) if out.ndim else ()
-        number = number.mapped(lambda part: np.broadcast_to(part, out.shape)[index])
-        parts = (number.value, number.error, 0.0 if number.shift is None else number.shift)
-        lost.positions.append(start + (found if offsets is None else offsets[found]))
-        lost.parts.append(np.array([np.broadcast_to(part, found.shape) for part in parts]))
+        found = np.flatnonzero(_spread(mask, out.shape))
+        parts = np.zeros((3, len(found)))
+        for row, part in zip(parts, (number.value, number.error, number.shift), strict=True):
+            if part is not None:
+                row[...] = part if isinstance(part, float) else _spread(part, out.shape).flat[found]
+        lost.append(_Lost(start + (found if offsets is None else offsets[found]), parts))
 
     def _repair(self, positions: Floats, parts: Floats) -> None:
         repair = self.program.value
@@ -203,6 +215,10 @@ class Run:
         named = ", ".join(str(index[0] if len(index) == 1 else index) for index in indices)
         more = f" and {len(positions) - _NAMED} more" if len(positions) > _NAMED else ""
         return f" at {'index' if len(positions) == 1 else 'indices'} {named}{more}"
+
+
+def _spread(array: Floats, shape: tuple[int, ...]) -> Floats:
+    return array if array.shape == shape else np.broadcast_to(array, shape)
 
 
 def _broadcast_shape(values: Mapping[Symbol, Floats]) -> tuple[int, ...]:

@@ -123,6 +123,10 @@ def _beta_share(a: Expr, b: Expr, low: Expr, high: Expr) -> Expr:
 def _incomplete_beta(a: Expr, b: Expr, low: Expr, high: Expr) -> Expr:
     t = Dummy("t")
     by_quadrature = Integral(t ** (a - 1) * (1 - t) ** (b - 1), (t, low, high))
+    if low == 0:
+        # With a below 0 the integral diverges, and the function is its continuation.
+        continued = high**a / a * sp.hyper((a, 1 - b), (a + 1,), high)
+        by_quadrature = Guarded(by_quadrature, continued, sp.Gt(a, 0, evaluate=False))
     regular = [sp.Gt(a, 0, evaluate=False), sp.Gt(b, 0, evaluate=False)]
     regular += [sp.Ge(side, 0, evaluate=False) for end in (low, high) for side in (end, 1 - end)]
     return Guarded(_beta(a, b) * _beta_share(a, b, low, high), by_quadrature, *regular)

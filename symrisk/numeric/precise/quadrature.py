@@ -182,7 +182,8 @@ class _Trapezoid:
                 terms.append(self._term(side * step))
                 reach = _ALWAYS_SEARCHED if self.scale > UNDERFLOW / 2**100 else _SEARCHED_IF_EMPTY
                 covered = self.width * sinh(step / 2) > reach + max(-side * to_float(self.centre), 0)
-                if covered and not self._matters(terms[-1]) and terms[-1].height <= terms[-2].height:
+                is_falling = terms[-1].height <= max(terms[-2].height, UNDERFLOW / 2**100)
+                if covered and is_falling and not self._matters(terms[-1]):
                     break
         terms = sides[-1][::-1] + sides[1][1:]
         if all(term.scope is None for term in terms):

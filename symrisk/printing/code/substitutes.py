@@ -123,7 +123,9 @@ def _incomplete_beta(facts: Facts, a: Expr, b: Expr, low: Expr, high: Expr) -> E
         return TameIntegral(slope * exp(a * t) / (1 + exp(t)) ** (a + b), (v, -_DEPTH, last))
 
     regular = PositiveBeta(a, b) * _beta_share(facts.given(b > 0), a, b, low, high)
-    return _by_sign(facts, (b,) if low == 0 else (a, b), regular, in_log_odds)
+    value = _by_sign(facts, (b,) if low == 0 else (a, b), regular, in_log_odds)
+    # From 0 with a negative a, the function is a continuation that no integral here gives.
+    return _by_sign(facts, (a,), value, lambda: S.NaN) if low == 0 else value
 
 
 def _gauss(facts: Facts, a: Expr, b: Expr, c: Expr, z: Expr) -> Expr | None:

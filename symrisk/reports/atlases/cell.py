@@ -16,7 +16,7 @@ from symrisk.reports.formats.html import rendered
 from symrisk.results.display import decimal_text, provenance, statement_of
 from symrisk.results.formula import Formula
 
-Status = Literal["closed", "integral", "infinite", "failed"]
+Status = Literal["closed", "integral", "infinite", "refused", "failed"]
 
 LANGUAGES = {"python": "Python", "r": "R", "excel": "Excel"}
 
@@ -47,7 +47,10 @@ def cell_page(measure_name: str, law_name: str) -> tuple[Status, str]:
 
 def _content(measure_name: str, law_name: str) -> tuple[Status, list[Block], list[Snippet], list[Block]]:
     measure, law = paired(measure_name, law_name)
-    formula = derive(measure, law)
+    try:
+        formula = derive(measure, law)
+    except SymriskError as error:
+        return "refused", [Paragraph(f"No general formula exists: {error}.")], [], []
     above: list[Block] = [
         statement_of(formula),
         Paragraph(f"{provenance(formula)} {_example(formula)}".strip()),

@@ -43,7 +43,9 @@ def far_density(log_x: Floats, x: Floats, nu: Floats) -> tuple[Floats, Floats]:
 
 
 def far_cdf(log_x: Floats, x: Floats, nu: Floats) -> tuple[Floats, Floats]:
-    return 1.0, np.where(x < -_FAR, _log_tail(log_x, nu)[0], np.where(x > 1e100, np.log(cdf(x, nu)), np.nan))
+    """Where x² overflows SciPy gives 0 or 1, though with a small nu much of the tail is left."""
+    tail = _log_tail(log_x, nu)[0]
+    return 1.0, np.where(x < -_FAR, tail, np.where(x > _FAR, np.log(-np.expm1(tail)), np.nan))
 
 
 def far_quantile(log_p: Floats, p: Floats, nu: Floats) -> tuple[Floats, Floats]:
@@ -66,7 +68,8 @@ def _log_tail(log_x: Floats, nu: Floats) -> tuple[Floats, Floats]:
     series = 1.0
     for k in reversed(range(14)):
         series = 1 - series * inverse_ratio * (k + 0.5) / (nu / 2 + 1 + k)
-    log_tail = _log_peak(nu) - (nu - 1) / 2 * np.logaddexp(0, log_ratio) - log_x + np.log(series)
+    log_tail = _log_peak(nu) - nu / 2 * np.logaddexp(0, log_ratio) + np.log(series)
+    log_tail = log_tail + (np.logaddexp(0, -log_ratio) - np.log(nu)) / 2
     return log_tail, -nu / (1 + inverse_ratio) / series
 
 

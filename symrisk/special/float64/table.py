@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from symrisk.special.float64 import gammas, incomplete_beta, incomplete_gamma, student
+from symrisk.special.float64 import gammas, incomplete_beta, incomplete_gamma, owen, student
 from symrisk.special.float64.routine import (
     ROUNDING,
     TINY,
@@ -155,6 +155,14 @@ def _bessel(plain: Callable[..., Floats], scaled: Callable[..., Floats], sign: i
         return 1.0, np.where((x > 500) & (abs(order) < 100), logarithm, np.nan)
 
     return Routine(plain, error, far=far, variable=1)
+
+
+def _far_exponential_integral(log_x: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """Ei x is exp(x)/x·Σ k!/x^k far out on either side."""
+    series = 1.0
+    for k in range(9, 0, -1):
+        series = 1 + k * series / x
+    return np.sign(x), np.where(abs(x) > 600, x - log_x + np.log(series), np.nan)
 
 
 def _far_growth(log_x: Floats, x: Floats) -> tuple[Floats, Floats]:
@@ -329,6 +337,7 @@ ROUTINES: dict[str, Routine] = {
     "Ei": Routine(
         special.expi,
         lambda v, x: where_tested(abs(x) < 650, 60 * ROUNDING * (1 + (x > 0) * (5 + 1 / abs(v)))),
+        far=_far_exponential_integral,
     ),
     "dilogarithm": Routine(
         lambda x: special.spence(1 - x),
@@ -342,6 +351,7 @@ ROUTINES: dict[str, Routine] = {
     ),
     "besselk": _bessel(special.kv, special.kve, -1),
     "besseli": _bessel(special.iv, special.ive, 1),
+    "owen_sum": Routine(owen.owen_sum, owen.owen_sum_error, far=owen.far_owen_sum),
     "owens_t": Routine(
         special.owens_t, lambda v, h, a: where_tested(abs(h) < 5, ROUNDING * (200 + 40 * h * h))
     ),

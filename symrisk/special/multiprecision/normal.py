@@ -60,12 +60,13 @@ def quantile(ctx: Context, p: Real) -> Real:
 def owens_t(ctx: Context, h: Real, a: Real) -> Real:
     if not a or ctx.isinf(h):
         return ctx.zero
-    if a < 0:
-        return -owens_t(ctx, h, -a)
-    h = abs(h)
-    with working(ctx.prec + 8):
+    bits = ctx.prec + 8
+    with working(bits + 2 * size(h)):
+        if a < 0:
+            return -owens_t(ctx, h, -a)
+        h = abs(h)
         # What lies beyond a is less than exp(−a²h²/2) of the integral to infinity.
-        if ctx.isinf(a) or (a * h) ** 2 / 2 > ctx.prec:
+        if ctx.isinf(a) or (a * h) ** 2 / 2 > bits:
             return cdf(ctx, -h) / 2
         if a > 1:
             near, far = cdf(ctx, -h), cdf(ctx, -a * h)

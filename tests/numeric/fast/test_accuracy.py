@@ -9,7 +9,7 @@ from scipy import special, stats
 
 import symrisk as sr
 from symrisk.numeric.fast import exact
-from tests.numeric.fast.edges import keywords
+from tests.numeric.fast.edges.comparing import keywords
 from tests.reference import load
 
 
@@ -46,33 +46,6 @@ def test_hard_point_alone_and_inside_a_large_array(point):
     values = evaluator(**arrays)
     assert values[-3] == pytest.approx(expected, rel=1e-11, abs=0)
     np.testing.assert_allclose(np.delete(values, -3), float(law["values"][point["measure"]]), rtol=1e-12)
-
-
-def edge_errors(law):
-    """Each point's error: relative, or to a twentieth of the location and scale if the value may cross 0."""
-    cells = {}
-    for measure, name, measure_at, law_at, value in load("edge_values"):
-        if name == law:
-            cells.setdefault(measure, []).append((keywords(measure_at, law_at), float(value)))
-    for measure, cell in cells.items():
-        points, expected = zip(*cell, strict=True)
-        arrays = {name: np.array([point[name] for point in points]) for name in points[0]}
-        scale = np.abs(arrays.get("mu", arrays.get("low", 0))) if law != "Lognormal" else 0
-        if law in ("Normal", "StudentT", "JohnsonSU", "Gumbel", "Logistic", "Laplace", "GEV"):
-            scale = scale + arrays["sigma"]
-        evaluator = compiled(measure, law)
-        for values in (evaluator(**arrays), np.array([evaluator(**point) for point in points])):
-            errors = np.abs(values - expected) / np.maximum(np.abs(expected), scale / 20)
-            yield from zip(errors, [measure] * len(points), points, strict=True)
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("law", load("catalogue")["laws"])
-def test_sweep_toward_the_edges_of_every_cell(law):
-    errors = list(edge_errors(law))
-    assert {measure for _, measure, _ in errors} == set(load("catalogue")["measures"])
-    assert not [entry for entry in errors if not entry[0] < 1e-11]
 
 
 @pytest.mark.usefixtures("without_high_precision")

@@ -14,6 +14,7 @@ from symrisk.special.float64.routine import Floats, greatest
 
 # Beyond this error the other form of an `Either` is worth computing.
 _GOOD = 5e-14
+_SOME_DIGITS = 1e-3
 
 
 class Node:
@@ -200,7 +201,10 @@ def improved(result: Number, mask: Floats, attempt: Number) -> Number:
     """Take the elements of another attempt at those under the mask, where it did better."""
     before = result.where(mask)
     spread, earlier = (number.log_size() + np.log(number.error) for number in (attempt, before))
-    better = ((spread < earlier) | before.short_of(np.inf)) & ~np.isnan(attempt.value)
+    # Beside a pole, or past a missed peak, a poor value lies further from the truth than its bound says.
+    has_more_digits = attempt.error < np.minimum(before.error, _SOME_DIGITS)
+    is_lost = before.short_of(np.inf) | np.isinf(before.value)
+    better = ((spread < earlier) | has_more_digits | is_lost) & ~np.isnan(attempt.value)
     better = np.broadcast_to(better, int(np.count_nonzero(mask)))
     taken = np.zeros(mask.shape, dtype=bool)
     taken[mask] = better

@@ -122,7 +122,7 @@ def unshifted(x: Number) -> Number | None:
     try:
         with _strictly():
             power = np.exp(x.shift)
-            return Number(power if _is_one(x.value) else x.value * power, x.error)
+            return Number(power if _is_one(x.value) else _times(power, x.value), x.error)
     except FloatingPointError:
         return None
 
@@ -224,17 +224,18 @@ def _plain_sum(x: Number, y: Number, total: Floats) -> Number:
     if x.is_exact:
         return Number(total, ROUNDING)
     # Each term's error counts by its share of the total, and the two shares add up to ±1.
-    share = np.abs(x.value / total)
+    share = _in_place(np.abs, x.value / total)
     if (largest := greatest(share)) < np.inf:
         if isinstance(x.error, float) and isinstance(y.error, float):
             weight, rest = x.error + y.error, y.error + ROUNDING
             if largest * weight < _ALIKE:
                 return Number(total, largest * weight + rest)
         if y.is_exact:
-            return Number(total, share * x.error + ROUNDING)
+            return Number(total, _in_place(np.add, _times(share, x.error), ROUNDING))
         if isinstance(x.error, float) and isinstance(y.error, float) and max(x.error, y.error) < _ALIKE:
-            return Number(total, share * weight + rest)
-        return Number(total, share * x.error + np.abs(y.value / total) * y.error + ROUNDING)
+            return Number(total, _in_place(np.add, _times(share, weight), rest))
+        other = _times(_in_place(np.abs, y.value / total), y.error)
+        return Number(total, _in_place(np.add, _times(share, x.error) + other, ROUNDING))
     result = with_spread(
         total, np.abs(x.value) * x.error + (0.0 if y.is_exact else np.abs(y.value) * y.error)
     )
@@ -243,6 +244,17 @@ def _plain_sum(x: Number, y: Number, total: Floats) -> Number:
     # An infinity of unknown sign may be 0·∞.
     sure = (np.isinf(x.value) & (x.error < 1)) | (np.isinf(y.value) & (y.error < 1))
     return Number(result.value, np.where(infinite & ~sure, np.inf, result.error)[()])
+
+
+def _in_place(operation: np.ufunc, temporary: Floats, *scalars: float) -> Floats:
+    """The operation, over an array that nothing else holds: it is in the cache, and a new one is not."""
+    return operation(temporary, *scalars, out=temporary if isinstance(temporary, np.ndarray) else None)
+
+
+def _times(temporary: Floats, factor: Floats) -> Floats:
+    if isinstance(factor, float) or factor.shape == temporary.shape:
+        return _in_place(np.multiply, temporary, factor)
+    return temporary * factor
 
 
 def with_spread(value: Floats, spread: Floats) -> Number:

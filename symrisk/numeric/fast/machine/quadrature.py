@@ -6,12 +6,13 @@ peak, a cliff or a kink gets Clenshaw–Curtis panels of its own.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from symrisk.numeric.fast.machine.nodes import Frame, Node
-from symrisk.numeric.fast.machine.numbers import ONE, ZERO, Number, multiply, unshifted, with_spread
+from symrisk.numeric.fast.machine.numbers import ONE, ZERO, Number, add, multiply, unshifted, with_spread
 from symrisk.numeric.fast.machine.ranges import Bound, OverRange, Stretch
 from symrisk.numeric.fast.machine.separable import Separable
 from symrisk.special.float64.routine import ROUNDING, TINY, Floats, least
@@ -28,6 +29,8 @@ _PANEL_ORDER = 32
 _PANEL_TOLERANCE = 2e-13
 _MOST_PANELS = 600
 _MOST_SPLITS = 48
+# With fewer digits than this, an integral may have missed most of its mass, so its error has no bound.
+_LEAST_ACCURACY = 1e-4
 
 
 class Quadrature(OverRange):
@@ -73,10 +76,19 @@ class Quadrature(OverRange):
                 settled, total[rows], spread[rows], unit[rows] = outcome
                 left.append(rows[~settled])
             pending = np.concatenate(left)
+        result = _in_units(total, spread, unit)
         for rows in _chunks(pending, 4 * _PANEL_ORDER):
-            total[rows], spread[rows], unit[rows] = self._panels(stretch.rows(rows))
-        result = with_spread(total, spread)
-        return Number(result.value, result.error, unit if unit.any() else None)
+            mask = np.zeros(stretch.count, dtype=bool)
+            mask[rows] = True
+            result = result.patched(mask, self._adaptively(stretch.rows(rows)))
+        return result
+
+    def _adaptively(self, stretch: Stretch) -> Number:
+        if stretch.low is not None or stretch.high is not None:
+            return _in_units(*self._panels(stretch))
+        # A zero at the origin can hide a narrow peak beside it. On half lines, every scale has its nodes.
+        below, above = replace(stretch, high=ZERO), replace(stretch, low=ZERO)
+        return add(self._adaptively(below), self._adaptively(above))
 
     def _integrand(self, stretch: Stretch, t: Floats) -> Number:
         """The integrand in t."""
@@ -135,8 +147,9 @@ class Quadrature(OverRange):
             halves = [np.stack([row, centre + side * radius / 2, radius / 2]) for side in (-1, 1)]
             panels = np.hstack([panels[:, ~split], self._measured(stretch, np.hstack(halves))])
         row, unit, (value, gap, noise) = _in_common_units(panels, count)
-        total = np.where(np.isnan(unit), np.nan, np.bincount(row, value, count))
-        return total, np.bincount(row, gap + noise, count), np.nan_to_num(unit)
+        total, size, spread = (np.bincount(row, part, count) for part in (value, np.abs(value), gap + noise))
+        is_lost = np.isnan(unit) | (spread > _LEAST_ACCURACY * size)
+        return np.where(is_lost, np.nan, total), spread, np.nan_to_num(unit)
 
     def _measured(self, stretch: Stretch, panels: Floats) -> Floats:
         """To each panel's row, centre and radius, add its unit, integral, rule error and rounding error."""
@@ -159,6 +172,11 @@ class Quadrature(OverRange):
         return np.vstack([panels, np.hstack(results)])
 
 
+def _in_units(total: Floats, spread: Floats, unit: Floats) -> Number:
+    result = with_spread(total, spread)
+    return Number(result.value, result.error, unit if unit.any() else None)
+
+
 def _in_row_units(number: Number, shape: tuple[int, int]) -> tuple[Floats, Floats, Floats]:
     """The values and their absolute errors, in a unit for each row, and that unit's logarithm."""
     unit = np.zeros(shape[0])
@@ -167,9 +185,11 @@ def _in_row_units(number: Number, shape: tuple[int, int]) -> tuple[Floats, Float
         errors = np.abs(values) * number.error
     else:
         sizes = np.broadcast_to(number.log_size(), shape)
-        unit = np.max(
-            np.where(number.error < 1, sizes, -np.inf), axis=1, where=sizes == sizes, initial=-np.inf
+        unit, roughly = (
+            np.max(sizes, axis=1, where=(sizes == sizes) & (number.error < most), initial=-np.inf)
+            for most in (1, np.inf)
         )
+        unit = np.where(unit == -np.inf, roughly, unit)
         unit = np.where(np.isfinite(unit), unit, 0.0)
         values = np.copysign(np.exp(sizes - unit[:, None]), number.value)
         errors = np.abs(values) * (number.error + 2 * ROUNDING * np.abs(unit[:, None]))

@@ -86,7 +86,7 @@ def _column(mask: Floats, number: Number) -> Number:
 
 
 def _offset(end: Number, distance: Number) -> Number:
-    return distance if np.all(end.value == 0) else add(end, distance)
+    return distance if np.all(end.value == 0) and np.all(end.error < 1) else add(end, distance)
 
 
 class OverRange(Node):

@@ -39,7 +39,8 @@ class RootSearch(OverRange):
         frame, slope = stretch.at(s[:, None])
         root = frame.values[self.bound.variable]
         error = root.error + np.abs(divide(slope, root).floats()) * doubt[:, None]
-        return Number(root.value, error, root.shift).mapped(np.ravel)
+        value = np.where(error < np.inf, root.value, np.nan)
+        return Number(value, error, root.shift).mapped(np.ravel)
 
     def _residual(self, stretch: Stretch, s: Floats) -> tuple[Floats, Floats]:
         """A measure of body − target with its sign, and its absolute error."""

@@ -8,7 +8,7 @@ import numpy as np
 from sympy import Add, Expr, Mul, S, Symbol, exp, expand, log, pi, sqrt
 
 from symrisk.numeric.fast.machine.nodes import Frame, Node
-from symrisk.numeric.fast.machine.numbers import ONE, Number, multiply
+from symrisk.numeric.fast.machine.numbers import ONE, Number, multiply, unshifted
 from symrisk.special import parameters_of, phi
 from symrisk.special.float64.routine import ROUNDING, greatest
 
@@ -53,7 +53,8 @@ class Separable(Node):
     def evaluate(self, frame: Frame) -> Number:
         shape = frame.shape(self)
         if len(shape) == 2 and shape[0] >= _FEWEST_ROWS and (exponential := self._product(frame, *shape)):
-            return multiply(exponential, frame[self.rest])
+            rest = frame[self.rest]
+            return multiply(exponential, unshifted(rest) or rest)
         return frame[self.children[0]]
 
     def _product(self, frame: Frame, rows: int, nodes: int) -> Number | None:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from sympy import Expr, S, betainc, betainc_regularized, erf, erfc
+from sympy import Expr, S, betainc, betainc_regularized, erf, erfc, pi, tan
 
 from symrisk.numeric.fast.stable.functions import (
     betainv_upper,
     gammainv_upper,
     lowergamma_regularized,
+    owen_sum,
     uppergamma_regularized,
 )
 from symrisk.special import Phi, Phiinv, betainv, gammainv, tcdf, tinv
@@ -18,6 +19,8 @@ def complement(expr: Expr) -> Expr | None:
     arguments = expr.args
     if isinstance(expr, (Phi, tcdf)):
         return expr.func(-arguments[0], *arguments[1:])
+    if isinstance(expr, owen_sum):
+        return owen_sum(-arguments[0], -arguments[1])
     if isinstance(expr, uppergamma_regularized):
         return lowergamma_regularized(*arguments)
     if isinstance(expr, lowergamma_regularized):
@@ -35,6 +38,13 @@ def complement(expr: Expr) -> Expr | None:
     if isinstance(expr, betainv_upper):
         return betainv(arguments[0], arguments[2], arguments[1])
     return None
+
+
+def cotangent_of(expr: Expr) -> Expr | None:
+    """For tan(π·p/2), the angle π·(1 − p)/2, which keeps its digits beside the pole."""
+    if not isinstance(expr, tan) or (share := 2 * expr.args[0] / pi).has(pi):
+        return None
+    return pi / 2 * (1 - share)
 
 
 def mirrored(expr: Expr) -> tuple[Expr, tuple[int, ...]] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sympy import Expr, Function, S, exp, gamma, log, loggamma, lowergamma, uppergamma
 
-from symrisk.special import Phi, betainv, gammainv
+from symrisk.special import Phi, betainv, gammainv, owens_t
 
 
 class StableFunction(Function):
@@ -45,6 +45,13 @@ class log_Phi(StableFunction):
 
     def written_out(self) -> Expr:
         return log(Phi(self.args[0]))
+
+
+class owen_sum(StableFunction):
+    """Φ(−z) + 2·T(z, a), with Owen's T."""
+
+    def written_out(self) -> Expr:
+        return Phi(-self.args[0]) + 2 * owens_t(*self.args)
 
 
 class log_gamma_ratio(StableFunction):

@@ -31,14 +31,17 @@ from sympy import (
     loggamma,
     lowergamma,
     sign,
+    tan,
     uppergamma,
 )
 from sympy.logic.boolalg import Boolean
 
+from symrisk.calculus.algebra import QUANTILES
 from symrisk.calculus.facts import Facts
-from symrisk.numeric.fast.stable.complements import complement, mirrored
+from symrisk.numeric.fast.stable.complements import complement, cotangent_of, mirrored
 from symrisk.numeric.fast.stable.functions import Either, expm1, log1p, log_gamma_ratio, log_Phi
 from symrisk.numeric.fast.stable.gammas import gamma_pairs, regularised
+from symrisk.numeric.fast.stable.owen import with_owen_sum
 from symrisk.special import Held, IntegerRoot, Phi, Pinned, Root, parameters_of
 from symrisk.special.numbers import build
 
@@ -144,8 +147,13 @@ class _Rewriter:
             if len(ends) == 2:
                 margin = 0 if isinstance(expr, Integral) else 1
                 facts = facts.between(variable, ends[0] - margin, ends[1] + margin)
+        # Any other end stays as it is, so that the distance from it can still be recognised in the integrand.
+        limits = (
+            Tuple(*(self(end) if end.has(Root, *QUANTILES) else end for end in limit))
+            for limit in expr.limits
+        )
         # The constructors would fold every Piecewise of the integrand into one.
-        rebuilt = Expr.__new__(expr.func, self._under(facts, *expr.variables)(expr.function), *expr.limits)
+        rebuilt = Expr.__new__(expr.func, self._under(facts, *expr.variables)(expr.function), *limits)
         rebuilt.is_commutative = True
         return rebuilt
 
@@ -160,6 +168,8 @@ class _Rewriter:
 
     def _function(self, expr: Expr) -> Expr:
         direct = self._arguments(expr)
+        if (angle := cotangent_of(expr)) is not None:
+            return self.either(direct, 1 / tan(self(angle), evaluate=False))
         if (mirror := mirrored(expr)) is None:
             return direct
         image, places = mirror
@@ -186,6 +196,8 @@ class _Rewriter:
         return Mul(*ratios, *map(self, Mul.make_args(rest)))
 
     def _regularised(self, expr: Expr) -> Expr:
+        if expr.is_Add and self.alternatives:
+            expr = with_owen_sum(expr)
         has_both = expr.has(uppergamma, lowergamma, betainc) and expr.has(gamma, beta)
         return regularised(expr, self.positive) if has_both else expr
 
@@ -206,7 +218,8 @@ class _Rewriter:
         return build(loggamma, self(argument))
 
     def _sum(self, expr: Expr) -> Expr:
-        terms = [self._regularised(term) for term in expr.args]
+        expr = with_owen_sum(expr) if self.alternatives else expr
+        terms = [self._regularised(term) for term in Add.make_args(expr)]
         joined = []
         if len(terms) <= _LONGEST_SUM:
             for rule in (self._complementary, self._logarithms, self._exponentials, self._fractions):

@@ -1,0 +1,65 @@
+"""Compiled formulas against tests/reference/edge_values.json."""
+
+import warnings
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+import symrisk as sr
+from tests.reference import load
+
+
+class Point(NamedTuple):
+    keywords: dict
+    value: float
+    floor: float
+    """Where the value may cross zero, the size against which its error counts."""
+
+
+def keywords(measure_at, law_at):
+    """The evaluator's keywords: a measure's parameter gains _g if the law has one of that name."""
+    return {f"{name}_g" if name in law_at else name: x for name, x in measure_at.items()} | law_at
+
+
+@cache
+def cells():
+    """The points of each pair of a measure and a law."""
+    reference, found = load("edge_values"), {}
+    for measure, law, *values, value, floor in reference["points"]:
+        named = (
+            dict(zip(reference["parameters"][thing], own, strict=True))
+            for thing, own in zip((measure, law), values, strict=True)
+        )
+        found.setdefault((measure, law), []).append(Point(keywords(*named), float(value), floor))
+    return found
+
+
+def formula_at(measure, law, point):
+    """A moment of a loss that may be negative needs its whole order."""
+    is_whole = measure == "Moment" and point.keywords["k"].is_integer()
+    return _derived(f"Moment({point.keywords['k']:.0f})" if is_whole else measure, law)
+
+
+@lru_cache(maxsize=4)
+def _derived(measure, law):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sr.SymriskWarning)
+        return sr.derive(measure, law)
+
+
+def error_at(measure, law, point):
+    """The larger error, alone or in an array. None if the evaluator warns that it lacks digits."""
+    formula = formula_at(measure, law, point)
+    evaluator, at = formula.compile(), {name: point.keywords[name] for name in formula.symbols}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        try:
+            values = np.append(evaluator(**at), evaluator(**{name: np.full(2, x) for name, x in at.items()}))
+        except sr.SymriskWarning as warning:
+            if "could not be computed" not in str(warning):
+                raise
+            return None
+    if np.all(values == point.value):
+        return 0.0
+    return float(np.max(np.abs(values - point.value)) / max(abs(point.value), point.floor))
