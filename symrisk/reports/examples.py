@@ -17,8 +17,8 @@ from symrisk.results.values import assumed, condition_at
 from symrisk.special import Opaque
 
 DIGITS = 12
+EVALUATOR_DIGITS = 10
 _GUARD_DIGITS = 2
-_EVALUATOR_DIGITS = 11
 
 # Round numbers that avoid 0, 1 and each other, where formulas have special cases.
 _ORDINARY = ("2.5", "1.5", "3.5", "0.8", "0.4", "0.2", "6", "12", "0.1", "-0.5", "100")
@@ -65,15 +65,17 @@ def example_point(formula: Formula) -> dict[Symbol, Expr] | None:
     return None
 
 
-def checked(formula: Formula, point: Mapping[Symbol, Expr]) -> Check:
+def checked(formula: Formula, point: Mapping[Symbol, Expr], digits: int = DIGITS) -> Check:
     """Evaluate both the formula and its defining integral, which the integration rules never touched."""
-    digits = FLOAT64_DIGITS - 1 if formula.expr.has(Opaque) else DIGITS
+    digits = min(digits, FLOAT64_DIGITS - 1) if formula.expr.has(Opaque) else digits
     values = {symbol.name: number for symbol, number in point.items()}
     value = formula.replace(definition=None).evalf(digits + _GUARD_DIGITS, **values)
     if formula.definition is None or not mpmath.isfinite(value):
         return Check(value, None, digits)
-    if formula.definition == formula.expr and not formula.closed:
-        return Check(value, _in_floats(formula, values), min(digits, _EVALUATOR_DIGITS))
+    # A formula that is its own definition would be compared with itself, unless by the other quadrature.
+    if digits <= EVALUATOR_DIGITS or (formula.definition == formula.expr and not formula.closed):
+        definition = formula.replace(expr=formula.definition, definition=None)
+        return Check(value, _in_floats(definition, values), min(digits, EVALUATOR_DIGITS))
     try:
         return Check(value, evaluate(formula.definition, point, digits + _GUARD_DIGITS), digits)
     except SymriskError:
@@ -81,7 +83,6 @@ def checked(formula: Formula, point: Mapping[Symbol, Expr]) -> Check:
 
 
 def _in_floats(formula: Formula, values: Mapping[str, Expr]) -> mpmath.mpf | None:
-    """A formula that is its own definition is checked by the other quadrature, that of the evaluators."""
     with warnings.catch_warnings():
         warnings.simplefilter("error", SymriskWarning)
         try:

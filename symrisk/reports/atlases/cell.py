@@ -11,7 +11,7 @@ from symrisk.errors import SymriskError, SymriskWarning
 from symrisk.parameters.headings import definition_of, label
 from symrisk.printing.text import pretty
 from symrisk.reports.blocks import Block, Document, Heading, Paragraph, Steps
-from symrisk.reports.examples import DIGITS, checked, example_point
+from symrisk.reports.examples import EVALUATOR_DIGITS, checked, example_point
 from symrisk.reports.formats.html import rendered
 from symrisk.results.display import decimal_text, provenance, statement_of
 from symrisk.results.formula import Formula
@@ -70,10 +70,10 @@ def _example(formula: Formula) -> str:
         return ""
     where = ", ".join(f"{pretty(symbol)} = {pretty(value)}" for symbol, value in point.items())
     try:
-        check = checked(formula, point)
+        check = checked(formula, point, EVALUATOR_DIGITS)
     except SymriskError:
-        return f"At {where} the value could not be computed to {DIGITS} digits."
-    sentence = f"At {where} the value is {decimal_text(check.value, DIGITS)}"
+        return f"At {where} the value could not be computed to {EVALUATOR_DIGITS} digits."
+    sentence = f"At {where} the value is {decimal_text(check.value, check.digits)}"
     if check.reference is None or not mpmath.isfinite(check.value):
         return f"{sentence}; it was not checked by quadrature."
     if not check.agrees:

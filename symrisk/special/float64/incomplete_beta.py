@@ -87,18 +87,23 @@ def _log_kernel(log_x: Floats, a: Floats, b: Floats, x: Floats) -> Floats:
 
 
 def quantile_error(x: Floats, p: Floats, a: Floats, b: Floats, upper: bool = False) -> Floats:
-    """Outside the tested range, a quantile counts only if the distribution function brackets it."""
+    """A quantile counts only if the distribution function brackets it.
+
+    Even for ordinary shapes, SciPy finds some small quantiles as 1 less a large one.
+    """
     error = ROUNDING * (40 + 4 * log_size(x) + 4 / np.minimum(a, b))
     x, p, a, b, error = np.broadcast_arrays(x, p, a, b, error)
     usable = (x > 1e-250) & (p > 1e-250)
-    sure = np.array(usable & (np.minimum(a, b) > 1e-4) & (np.maximum(a, b) < 1e4) & (p > 1e-60))
-    if (open_ := usable & ~sure).any():
-        ends = np.minimum(x[open_] * (1 + np.outer([-1, 1], error[open_])), 1)
-        a, b, level = a[open_], b[open_], p[open_]
+    tested = (np.minimum(a, b) > 1e-4) & (np.maximum(a, b) < 1e4) & (p > 1e-60)
+    sure = np.zeros(usable.shape, dtype=bool)
+    if usable.any():
+        # Where SciPy was tested the bracket is wider, lest the distribution function's own error spoil it.
+        ends = np.minimum(x[usable] * (1 + np.outer([-1, 1], np.where(tested, 8 * error, error)[usable])), 1)
+        a, b, level = a[usable], b[usable], p[usable]
         lower_tail = (level < 0.5) != upper
         reached = np.where(lower_tail, special.betainc(a, b, ends), _beta_survival(a, b, ends))
         below, above = reached - np.minimum(level, 1 - level)
-        sure[open_] = np.sign(below) * np.sign(above) <= 0
+        sure[usable] = np.sign(below) * np.sign(above) <= 0
     return np.where((p == 0) | (p == 1), 0.0, np.where(sure, error, np.inf))[()]
 
 

@@ -59,6 +59,17 @@ TRAPS = {
         {"r0": 0, "r": 0.493, "mu": 0, "sigma": 0.0279, "skewness": 1.12e-06},
         0.0062998515988734365,
     ),
+    "a small beta quantile that SciPy takes from a large one": (
+        "GlueVaR of Beta",
+        {"alpha": 3.83e-12, "beta": 0.9999999782, "h1": 0.989, "h2": 0.989}
+        | {"a": 0.49999999429, "b": 0.99999999999949},
+        0.9889999784397999,
+    ),
+    "an integrand that is 0 or unknown at every node": (
+        "CappedLogLinear of GB2",
+        {"r0": 0, "slope": 1.96e7, "a": 1.000000256, "b": 0.07, "c": 0.117, "scale": 644000},
+        2.9814472000735836e-42,
+    ),
     "a peak a millionth wide": (
         "Prelec of HalfLogistic",
         {"a": 1.04e6, "sigma": 0.0102},

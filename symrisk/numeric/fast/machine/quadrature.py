@@ -148,7 +148,7 @@ class Quadrature(OverRange):
             panels = np.hstack([panels[:, ~split], self._measured(stretch, np.hstack(halves))])
         row, unit, (value, gap, noise) = _in_common_units(panels, count)
         total, size, spread = (np.bincount(row, part, count) for part in (value, np.abs(value), gap + noise))
-        is_lost = np.isnan(unit) | (spread > _LEAST_ACCURACY * size)
+        is_lost = np.isnan(unit) | (spread > _LEAST_ACCURACY * size) | (self.smooth & (size == 0))
         return np.where(is_lost, np.nan, total), spread, np.nan_to_num(unit)
 
     def _measured(self, stretch: Stretch, panels: Floats) -> Floats:

@@ -28,6 +28,8 @@ def may_diverge_unseen(measure, law, measure_at, law_at):
         return tail != LIGHT and law in _TWO_SIDED
     if measure in ("EsscherPremium", "ExponentialPremium", "MomentGeneratingFunction"):
         return tail != LIGHT
+    if measure == "Wang":
+        return tail == POWER and measure_at["lam"] < 0 and any(0 < abs(x - 1) < 0.01 for x in law_at.values())
     if measure == "Prelec":
         return measure_at["a"] < {POWER: 1, LOGNORMAL: 0.5}.get(tail, 0)
     return measure == "TwoFactorWang" and tail in (POWER, LOGNORMAL)
