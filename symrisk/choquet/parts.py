@@ -48,6 +48,8 @@ class Form(NamedTuple):
         return self.boundary + integral(self.integrand, self.variable, self.low, self.high)
 
     def tidied(self, facts: Facts) -> Expr:
+        if self.low is S.Infinity or self.high is S.NegativeInfinity:
+            return self._replace(integrand=-self.integrand, low=self.high, high=self.low).tidied(facts)
         inside = facts.between(self.variable, *(self.within or (self.low, self.high)))
         constant, integrand = tidy_product(self.integrand, inside).as_independent(self.variable, as_Add=False)
         return self.boundary + constant * integral(

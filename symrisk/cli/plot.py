@@ -48,7 +48,9 @@ def command(
     subjects: Annotated[
         list[str], typer.Argument(metavar="SUBJECT...", help="What that kind takes.", show_default=False)
     ],
-    output: Annotated[Path, _option("--output", "PATH", "The file to write: .png, .svg or .pdf.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="PATH", help="The file to write: .png, .svg or .pdf.")
+    ],
     read: Reader,
     labels: Annotated[
         list[str] | None, _option("--label", "TEXT", "A name for each curve, in order.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Self, TypeVar
 
 from sympy import And, Basic, Expr, Symbol, true
@@ -60,6 +60,12 @@ class Compound(Parametrised):
             (symbol for symbol in renamed if symbol.is_Symbol),
             **{name: _substituted(content, mapping) for name, content in self._contents.items()},
         )
+        return other
+
+    def _changed(self, change: Callable[[str, Any], Any]) -> Self:
+        """The same construction, with `change(name, content)` in place of each content."""
+        other = object.__new__(type(self))
+        other._hold(self._unnamed, **{name: change(name, item) for name, item in self._contents.items()})
         return other
 
     def __eq__(self, other: object) -> bool:

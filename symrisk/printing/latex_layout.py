@@ -22,6 +22,7 @@ _BRACE = 1.6
 _COLUMN_GAP = 1.0
 _LONGEST_LEAD = 9.0
 _MOST_EXTRA_PARTS = 40
+_MOST_LINES = 13
 
 
 def latex_rows(
@@ -45,6 +46,16 @@ def stacked(rows: Sequence[str]) -> str:
     if len(rows) == 1:
         return rows[0]
     return "\\begin{aligned}\n" + flush_left(rows) + "\n\\end{aligned}"
+
+
+def displayed(rows: Sequence[str]) -> str:
+    """Rows between which a page may end."""
+    return "{\\allowdisplaybreaks\n\\begin{align*}\n" + flush_left(rows) + "\n\\end{align*}}"
+
+
+def is_tall(latex: str) -> bool:
+    """Whether so many lines, with fractions in them, may be more than a page can hold in one piece."""
+    return latex.count("\\\\") >= _MOST_LINES
 
 
 def flush_left(rows: Sequence[str]) -> str:
@@ -100,16 +111,25 @@ class _Page:
             above, lead = [left], r"\quad {}= "
         if len(cases) == 1:
             return [*above, *self.lines(lead + values[0], [cases[0].value], width)]
-        return [*above, lead + self.cases(cases, values, width - latex_width(lead) - _BRACE)]
+        braced = self.cases(cases, values, width - latex_width(lead) - _BRACE)
+        if not is_tall(braced):
+            return [*above, lead + braced]
+        rows = [*above, lead] if lead else []
+        for case, value, label in zip(cases, values, self.labels(cases), strict=True):
+            rows += self.lines(rf"{label}\text{{:}}", [case.condition], width)
+            rows += [rf"\qquad {line}" for line in self.lines(value, [case.value], width - 2)]
+        return rows
 
-    def cases(self, cases: list[Case], values: list[str], width: float) -> str:
-        labels = [
+    def labels(self, cases: list[Case]) -> list[str]:
+        return [
             self.printer.case(case.condition).replace(
                 r"\text{if }", r"\text{if }" if case.exact else r"\text{else if }", 1
             )
             for case in cases
         ]
-        rows, gap = [], 1
+
+    def cases(self, cases: list[Case], values: list[str], width: float) -> str:
+        labels, rows, gap = self.labels(cases), [], 1
         if max(map(latex_width, values)) + _COLUMN_GAP + max(map(latex_width, labels)) <= width:
             rows = [rf"\displaystyle {value} & {label}" for value, label in zip(values, labels, strict=True)]
         else:

@@ -75,24 +75,39 @@ def symbol_latex(name: str) -> str:
 
 
 def spellings(names: Iterable[str], notation: Notation | None) -> dict[str, str]:
-    """LaTeX for each name: the user's own, or else the usual one unless two names would then look alike."""
+    """LaTeX for each name: the user's own, or else the usual one, changed if two would look alike."""
     own = {str(key): value for key, value in (notation or {}).items()}
     for name, value in own.items():
         if not isinstance(value, str) or not value.strip() or not _is_balanced(value):
             raise SymriskError(
                 f"the notation for {name} is not LaTeX with balanced braces; write it like '\\alpha'"
             )
+    owners: dict[str, str] = {}
+    for name, value in own.items():
+        if (other := owners.setdefault(_bare(value), name)) != name:
+            raise SymriskError(f"{other} and {name} both have the notation {value}; give each its own")
+
+    def free(stem: str) -> str:
+        usual = symbol_latex(stem)
+        return rf"\tilde{{{usual}}}" if _bare(usual) in owners else usual
+
     chosen: dict[str, str] = {}
     for name in sorted(set(names), key=lambda name: (name not in GREEK, len(name), name)):
         stem, _, index = name.partition("_")
         if name in own or f"{name}_" in own:
             chosen[name] = f"{{{own.get(name) or own[name + '_']}}}"
         elif index in own:
-            chosen[name] = f"{symbol_latex(stem)}_{{{own[index]}}}"
+            chosen[name] = f"{free(stem)}_{{{own[index]}}}"
+        elif index and free(index) != symbol_latex(index):
+            chosen[name] = f"{free(stem)}_{{{free(index)}}}"
         else:
-            usual = symbol_latex(name)
+            usual = free(name)
             chosen[name] = _verbatim(name) if usual in chosen.values() else usual
     return chosen
+
+
+def _bare(latex: str) -> str:
+    return re.sub(r"[{}\s]", "", latex)
 
 
 def _verbatim(name: str) -> str:

@@ -44,7 +44,9 @@ class Number:
     def __str__(self) -> str:
         if not math.isfinite(self.value):
             return "undefined" if math.isnan(self.value) else "+∞" if self.value > 0 else "−∞"
-        return f"{self.value:.{self.digits}g}"
+        rounded = f"{self.value:.{self.digits}g}"
+        # Amounts in one table read alike, whatever their digits.
+        return f"{float(rounded):.0f}" if "e+" in rounded and abs(self.value) < 1e15 else rounded
 
 
 Cell = str | Number | Statement

@@ -16,7 +16,8 @@ from symrisk.parameters.headings import definition_of, label
 from symrisk.printing.glossary import meanings
 from symrisk.printing.notation import Notation
 from symrisk.printing.statement import Statement
-from symrisk.reports.blocks import Block, Cell, Document, Grid, Heading, Live, Number
+from symrisk.reports.blocks import Block, Cell, Grid, Heading, Live, Number
+from symrisk.reports.notation import noted
 from symrisk.reports.saving import Report
 from symrisk.results.display import statement_of
 from symrisk.results.formula import Formula
@@ -69,7 +70,7 @@ def tabulated(results: Derived, title: str | None, notation: Notation | None) ->
         shown += [*definition.glossary, *(formula.expr for _, formula in formulas)]
     if meanings(shown):
         blocks += [Heading("Functions"), Statement([], glossary=shown)]
-    return Report(Document(title or "Risk measures of loss laws", blocks, dict(notation or {})))
+    return Report(noted(title or "Risk measures of loss laws", blocks, dict(notation or {})))
 
 
 def _name(measure: Measure) -> str:

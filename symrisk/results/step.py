@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sympy import Basic
 
-from symrisk.printing.latex_layout import WIDTH, latex_rows, stacked
+from symrisk.printing.latex_layout import WIDTH, displayed, is_tall, latex_rows, stacked
 from symrisk.printing.notation import Notation, escaped
 from symrisk.printing.statement import Statement, listed_cases
 from symrisk.printing.text_layout import text_lines, wrapped
@@ -37,7 +37,9 @@ class Step:
         if statement is None:
             return escaped(self.text)
         # The width leaves room for the number of an item in a list.
-        return f"{escaped(self.text)}\n\\[\n{stacked(latex_rows(statement, notation, width=WIDTH - 3))}\n\\]"
+        rows = latex_rows(statement, notation, width=WIDTH - 3)
+        display = displayed(rows) if is_tall(stacked(rows)) else f"\\[\n{stacked(rows)}\n\\]"
+        return f"{escaped(self.text)}\n{display}"
 
     def __str__(self) -> str:
         statement = self.statement

@@ -16,7 +16,7 @@ from symrisk.samples.heavy import THRESHOLD, heavy_estimate
 from symrisk.samples.ordered import Ordered, Weighted
 from symrisk.samples.profile import numeric_measure, profile_of
 from symrisk.samples.result import Estimate, announce
-from symrisk.samples.sample import Floats, as_confidence, as_losses, as_number, as_weights
+from symrisk.samples.sample import Floats, as_amount, as_confidence, as_losses, as_weights
 from symrisk.samples.weighing import depth_needed
 
 METHODS = ("empirical", "heavy-tail")
@@ -86,7 +86,7 @@ def estimator(
             'add method="heavy-tail" (--heavy-tail)'
         )
     confidence = as_confidence(confidence)
-    retention = retention if retention is None or at_threshold else as_number(retention, "retention")
+    retention = retention if retention is None or at_threshold else as_amount(retention, "retention")
     ordered = _ordered(as_losses(sample), weights, weights_are, heavy, expected)
     if ordered.rows < 2:
         raise SymriskError("one loss is too few for an estimate with an error; give at least two")

@@ -81,6 +81,14 @@ def as_number(value: Any, name: str) -> float:
     return float(expression)
 
 
+def as_amount(value: Any, name: str) -> float:
+    if isinstance(value, str) and "%" in value:
+        raise SymriskError(
+            f"{name} = {value} is a level, but it must be an amount; give the VaR at that level"
+        )
+    return as_number(value, name)
+
+
 def as_confidence(confidence: Any) -> float:
     value = as_number(confidence, "confidence")
     if not 0 < value < 1:

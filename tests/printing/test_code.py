@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
 import pytest
 import sympy as sp
 from openpyxl import load_workbook
@@ -92,6 +93,15 @@ def jobs_for_python_and_r():
     yield from hard_jobs(("DualPower", "Lomax"), ("TVaR", "Lognormal"), ("Wang", "Lomax"))
     yield derive("TVaR", "Poisson"), {"alpha": 0.95, "lam": 3.0}, 7.0140522848172621212
     yield derive("PH", "Poisson"), {"r": 0.5, "lam": 3.0}, (stats.poisson.sf(range(80), 3) ** 0.5).sum()
+    many = stats.poisson(164)
+    counts = np.arange(600)
+    yield derive("PH", "Poisson"), {"r": 0.5, "lam": 164.0}, (many.sf(counts) ** 0.5).sum()
+    beyond = many.ppf(0.995) + many.sf(counts[counts >= many.ppf(0.995)]).sum() / 0.005
+    yield derive("TVaR", "Poisson"), {"alpha": 0.995, "lam": 164.0}, beyond
+    few = (-np.expm1(4 * np.log1p(-stats.poisson.sf(counts, 0.1)))) ** 0.25
+    yield derive("MaxMinVar", "Poisson"), {"gamma": 3.0, "lam": 0.1}, few.sum()
+    yield sr.Formula(sp.Integral(sp.exp(a * x), (x, 0, -sp.oo))), {"a": 4.0}, -0.25
+    yield derive("CTE", "Beta"), {"alpha": 0.958, "a": 1.78, "b": 0.0474}, 1.0
     yield derive("VaR", "Binomial"), {"alpha": 0.5, "n": 3.0, "p": 0.5}, 1.0
     yield derive("Mean", "StudentT"), {"nu": 1.0, "mu": 0.0, "sigma": 1.0}, math.nan
     yield sr.Formula(sp.LambertW(-a, -1)), {"a": 0.1}, special.lambertw(-0.1, -1).real

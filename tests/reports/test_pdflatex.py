@@ -75,3 +75,17 @@ def test_a_notation_cannot_run_a_program(tmp_path):
     notation = {"scale": rf"\immediate\write18{{touch {tmp_path}/made}}s"}
     sr.table("Mean", "Exponential", notation=notation).save(tmp_path / "table.pdf")
     assert [path.name for path in tmp_path.iterdir()] == ["table.pdf"]
+
+
+def test_a_formula_taller_than_a_page_runs_on_to_the_next(tmp_path):
+    table = sr.table(["TVaR", "GlueVaR"], "Lomax(a, s).layer(attachment=d, limit=L)")
+    assert "Overfull" not in run_pdflatex(table.latex(), tmp_path)
+
+
+def test_a_fragment_in_another_folder_finds_its_figures(tmp_path):
+    (tmp_path / "parts").mkdir()
+    sr.report("TVaR(0.99)", "Weibull(0.6, 10000)").save(tmp_path / "parts" / "a.tex", fragment=True)
+    log = run_pdflatex(article(r"\input{parts/a}", "amsmath,booktabs,graphicx"), tmp_path)
+    figures = [path.name for path in (tmp_path / "parts" / "figures").iterdir()]
+    assert figures
+    assert all(name in log.replace("\n", "") for name in figures)

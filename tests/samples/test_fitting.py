@@ -240,3 +240,8 @@ def test_the_inverse_gaussian_has_scipys_ks_distance():
     mean, shape = fitted.parameters["mean"], fitted.parameters["shape"]
     expected = stats.kstest(sample, stats.invgauss(mean / shape, scale=shape).cdf).statistic
     assert fitted.ks == pytest.approx(expected)
+
+
+def test_a_percentage_is_no_threshold():
+    with pytest.raises(sr.SymriskError, match="must be an amount"):
+        sr.fit(sr.GPD, [1.0, 2.0, 3.0, 5.0, 9.0], threshold="95%")

@@ -49,6 +49,7 @@ MAX_DEPTH = 14
 MAX_UNWRAPPINGS = 3
 UNWRAPPING_COST = 15
 BLIND_COST = 8
+MAX_FACTORED_BITS = 160
 
 
 class Search:
@@ -348,6 +349,9 @@ class Search:
         degree = max(sum(n for _, n in monomial) for monomial in poly.terms)
         if not 2 <= degree <= 16 or len(poly.terms) > 60 or len(present) > 8:
             return ANY
+        # To factor in several atoms, SymPy first seeks a prime beyond the coefficients.
+        if len(present) > 1 and any(_bits(value) > MAX_FACTORED_BITS for value in poly.terms.values()):
+            return ANY
         self.steps -= 5
         whole = as_poly(poly)
         scale, factors = whole.factor_list()
@@ -369,6 +373,10 @@ class Search:
         if (low and high and max(low) > min(high)) or poly.count_roots(start, end):
             return ANY
         return self.sign(poly.eval(start if low else end if high else 0))
+
+
+def _bits(value: Fraction | int) -> int:
+    return value.numerator.bit_length() + value.denominator.bit_length()
 
 
 def _is_related(atom: Expr, other: Expr) -> bool:

@@ -7,6 +7,7 @@ from sympy import Add, Expr, Mul, Pow, exp, factor_terms, log, oo, together
 from symrisk.calculus.signs.atoms import Sign, valid_layer
 from symrisk.calculus.signs.masks import NEGATIVE, NONNEGATIVE, POSITIVE, is_strict, within
 from symrisk.calculus.signs.polynomials import Polynomial, polynomial, variables
+from symrisk.special.numbers import pin
 
 _MAX_TERMS = 12
 
@@ -42,7 +43,8 @@ def _compared(atom: Expr, degree: int, level: Expr, sign: Sign) -> Expr | None:
     low, high = layer.image
     if (low != -oo and sign(level - low) != POSITIVE) or (high != oo and sign(level - high) != NEGATIVE):
         return None
-    gap = layer.argument - layer.inverse(level)
+    # SymPy would work out exp(10⁹·ln 100) as a power, to the last digit.
+    gap = layer.argument - layer.inverse(pin(level))
     return gap if layer.rising else -gap
 
 

@@ -27,7 +27,10 @@ _WEIGHT = Range(0, 1, closed_for_numbers="both")
 
 
 class Mixture(Composed):
-    """A loss drawn from laws[i] with probability weights[i]. Omitted names that clash gain _1, _2, …"""
+    """A loss drawn from laws[i] with probability weights[i].
+
+    Omitted names that clash gain _1, _2, …
+    """
 
     laws: tuple[Law, ...]
     weights: tuple[Expr, ...]

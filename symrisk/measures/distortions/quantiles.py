@@ -67,8 +67,7 @@ class RVaR(Distortion):
 
 class GlueVaR(Distortion):
     """w1·TVaR(beta) + w2·TVaR(alpha) + (1 − w1 − w2)·VaR(alpha).
-
-    By heights, h1 = g(1 − beta) and h2 = g(1 − alpha).
+    By heights, h1 = g(1 − beta) = w1 + w2·(1 − beta)/(1 − alpha) and h2 = g(1 − alpha) = w1 + w2.
     """
 
     alpha = Parameter(level)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def concave(distortion: Distortion, where: Any) -> Verdict:
     finding = concavity(distortion.expression, narrowed(where, distortion).condition)
-    return verdict_of(finding, f"{distortion!r} is concave, and so coherent")
+    return verdict_of(finding, f"{distortion!r} is concave and coherent")
 
 
 def concave_in_tail(distortion: Distortion, alpha: Any, where: Any) -> Verdict:

@@ -12,6 +12,7 @@ from symrisk.numeric.precise import distributions, elementary
 from symrisk.numeric.precise.balls import Ball
 from symrisk.numeric.precise.kernels import measured
 from symrisk.special.multiprecision.context import Context, Real, working
+from symrisk.special.numbers import build
 
 
 class LowerShare(sp.Function):
@@ -125,7 +126,7 @@ def _incomplete_beta(a: Expr, b: Expr, low: Expr, high: Expr) -> Expr:
     by_quadrature = Integral(t ** (a - 1) * (1 - t) ** (b - 1), (t, low, high))
     if low == 0:
         # With a below 0 the integral diverges, and the function is its continuation.
-        continued = high**a / a * sp.hyper((a, 1 - b), (a + 1,), high)
+        continued = build(sp.Pow, high, a) / a * sp.hyper((a, 1 - b), (a + 1,), high)
         by_quadrature = Guarded(by_quadrature, continued, sp.Gt(a, 0, evaluate=False))
     regular = [sp.Gt(a, 0, evaluate=False), sp.Gt(b, 0, evaluate=False)]
     regular += [sp.Ge(side, 0, evaluate=False) for end in (low, high) for side in (end, 1 - end)]

@@ -18,6 +18,7 @@ from symrisk.printing.text import plain
 from symrisk.reports.audit.listing import Item, read_listing
 from symrisk.reports.audit.sheet import sheet
 from symrisk.reports.blocks import Block, Code, Document, Heading, Paragraph
+from symrisk.reports.notation import noted
 from symrisk.reports.saving import Report, checked_output
 from symrisk.syntax.expressions import as_expression
 
@@ -85,7 +86,7 @@ def _single(
     ]
     values = [f"--at={name}={v if isinstance(v, str) else plain(as_expression(v))}" for name, v in at.items()]
     heading = title or " of ".join(map(label, pair))
-    return Document(heading, [*blocks, *_reproduction([*texts, *values, *options])], notation)
+    return noted(heading, [*blocks, *_reproduction([*texts, *values, *options])], notation)
 
 
 def _listed(path: Path, title: str | None, notation: Notation, options: list[str]) -> Document:
@@ -113,7 +114,7 @@ def _listed(path: Path, title: str | None, notation: Notation, options: list[str
         except SymriskError as error:
             raise SymriskError(f"{path}: sheet {number}: {error}") from None
     closing = [*_reproduction([path.name, *options]), Code(data.digest(path))]
-    return Document(title or listing.title or "Audit sheets", [*blocks, *closing], notation)
+    return noted(title or listing.title or "Audit sheets", [*blocks, *closing], notation)
 
 
 def _heading(item: Item) -> str:

@@ -1,10 +1,16 @@
 """The parts of a report that come from a file of losses."""
 
 import hashlib
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from sympy import Rational
+
+from symrisk.engine.derive import derive
+from symrisk.laws import Discrete, Spliced
+from symrisk.measures import Distortion, Measure
 from symrisk.parameters.headings import label
 from symrisk.printing.text import pretty
 from symrisk.reports.audit.definitions import properties
@@ -12,9 +18,14 @@ from symrisk.reports.audit.illustrations import fit_illustrations
 from symrisk.reports.audit.listing import Item
 from symrisk.reports.audit.sheet import sheet
 from symrisk.reports.blocks import Block, Cell, Code, Grid, Heading, Number, Paragraph
-from symrisk.samples import Estimate, estimate, fit
+from symrisk.samples import Estimate, Fit, estimate, fit
 from symrisk.samples.sample import Floats
 from symrisk.syntax.expressions import as_expression
+
+_UNLIKE = (
+    "the two rows measure different losses. The fitted law is the loss before any truncation and limit, "
+    "and the empirical estimate takes the losses as they were recorded"
+)
 
 
 def digest(path: Path) -> str:
@@ -47,7 +58,7 @@ def estimated_sheet(item: Item, losses: Floats) -> list[Block]:
             *properties(measure),
         ]
     fitted = fit(item.family, losses, **item.fitting)
-    errors = fitted.stderr
+    errors, modelled = fitted.stderr, fitted.estimate(measure)
     rows: list[list[Cell]] = [
         [name, Number(value, 8), Number(errors[name], 4) if name in errors else "fixed"]
         for name, value in fitted.parameters.items()
@@ -68,9 +79,31 @@ def estimated_sheet(item: Item, losses: Floats) -> list[Block]:
         ),
         *_caveats(fitted.notes),
         *fit_illustrations(fitted),
-        *_estimates({"Fitted law": fitted.estimate(measure), "Empirical": empirical}),
-        *sheet(measure, fitted.law, {}, level=2),
+        *_estimates({"Fitted law": modelled, "Empirical": empirical}),
+        *_caveats([_UNLIKE] if {"truncation", "limit"} & set(item.fitting) else []),
+        *_fitted_sheet(measure, fitted, modelled.value),
     ]
+
+
+def _fitted_sheet(measure: Measure, fitted: Fit, total: float) -> list[Block]:
+    """The sample below a threshold has no formula. Its part adds to the tail's, as the two are comonotone."""
+    values = {name: fitted.parameters[name] for name in fitted.free}
+    fixed = (symbol for symbol in fitted.family.symbols if symbol.name not in values)
+    family = fitted.family.substituted({s: as_expression(fitted.parameters[s.name]) for s in fixed})
+    if fitted.threshold is None:
+        return sheet(measure, family, values, level=2, is_fitted=True)
+    below = 1 - Rational(len(fitted.losses), fitted.n)
+    if not (below and isinstance(measure, Distortion)):
+        return sheet(measure, fitted.law, {}, level=2)
+    threshold = as_expression(fitted.threshold)
+    law = Spliced(Discrete([threshold], [1]), family, threshold=threshold, weight=below)
+    words = f"What follows is for the loss max(X, {pretty(threshold)}), which is the fitted tail alone. "
+    if measure.g(1 - below) == 1:
+        words += "The measure gives no weight to smaller losses, so its value is that of X."
+    elif math.isfinite(total):
+        rest = total - float(derive(measure, law).at(**values))
+        words += f"The sample up to the threshold adds {Number(rest, 6)} to its value, to make the estimate."
+    return [Paragraph(words), *sheet(measure, law, values, level=2, is_fitted=True)]
 
 
 def _estimates(estimates: Mapping[str, Estimate]) -> list[Block]:

@@ -34,6 +34,9 @@ def definitions(measure: Measure, law: Law) -> list[Block]:
             blocks.append(definition)
         if entry.elsewhere:
             blocks.append(Grid(("In", "This law is"), list(entry.elsewhere.items()), (1, 4)))
+            converted = (name for name in thing.declared if name not in thing.parameters)
+            if changes := [f"{name} = {pretty(getattr(thing, name))}" for name in converted]:
+                blocks.append(Paragraph(f"There, {' and '.join(changes)}."))
     return blocks
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from symrisk.printing.latex_layout import WIDTH, flush_left, latex_rows, stacked
+from symrisk.printing.latex_layout import WIDTH, displayed, is_tall, latex_rows, stacked
 from symrisk.printing.notation import Notation, escaped
 from symrisk.printing.statement import Statement
 from symrisk.reports.blocks import Cell, Code, Document, Grid, Heading, Number, Paragraph, Picture, Steps
@@ -45,16 +45,23 @@ def _blocks(document: Document, pictures: Iterator[str]) -> Iterator[str]:
                 lines = r"\\".join(map(_typed, text.splitlines()))
                 yield rf"{{\raggedright\small\ttfamily {lines}\par}}"
             case Statement():
-                rows = flush_left(latex_rows(block, notation))
-                yield f"\\begin{{align*}}\n{rows}\n\\end{{align*}}"
+                yield displayed(latex_rows(block, notation))
             case Steps(steps) if steps:
                 items = "\n".join(rf"\item {step.latex(notation)}" for step in steps)
                 yield f"\\begin{{enumerate}}\n{items}\n\\end{{enumerate}}"
             case Grid():
                 yield from _tabulars(block, notation)
             case Picture(_, caption) if path := next(pictures, ""):
-                image = rf"\IfFileExists{{{path}}}{{\includegraphics[width=0.8\linewidth]{{{path}}}}}{{}}"
-                yield f"\\begin{{center}}\n{image}\\\\*\n{{\\small {_words(caption)}}}\n\\end{{center}}"
+                words = rf"{{\small {_words(caption)}}}"
+                yield f"\\begin{{center}}\n{_image(path)}\\\\*\n{words}\n\\end{{center}}"
+
+
+def _image(path: str) -> str:
+    r"""TeX looks for files beside the main document, so a fragment also tries its own folder."""
+    image = rf"\fbox{{{_words(path)} was not found}}"
+    for place in (rf"\CurrentFilePath/{path}", path):
+        image = rf"\IfFileExists{{{place}}}{{\includegraphics[width=0.8\linewidth]{{{place}}}}}{{{image}}}"
+    return rf"\providecommand{{\CurrentFilePath}}{{.}}{image}"
 
 
 def _words(text: str) -> str:
@@ -94,16 +101,28 @@ def _tabulars(grid: Grid, notation: Notation) -> Iterator[str]:
         )
         return " & ".join(shown) + r" \tabularnewline"
 
-    pieces: list[list[str]] = [[]]
+    def tabular(rows: list[str]) -> Iterator[str]:
+        head = [rf"\noindent\begin{{tabular}}{{{columns}}}", r"\toprule", line(grid.header), r"\midrule"]
+        if rows:
+            yield "\n".join([*head, *rows, r"\bottomrule", r"\end{tabular}\par\medskip"])
+
+    rows: list[str] = []
     for row in grid.rows:
         text = line(row)
-        if pieces[-1] and sum(1 + 2 * other.count("\\\\") for other in [*pieces[-1], text]) > _MOST_LINES:
-            pieces.append([])
-        is_tall = any(isinstance(cell, Statement) for cell in row)
-        pieces[-1].append("\\addlinespace\n" * (is_tall and bool(pieces[-1])) + text)
-    for rows in pieces:
-        head = [rf"\noindent\begin{{tabular}}{{{columns}}}", r"\toprule", line(grid.header), r"\midrule"]
-        yield "\n".join([*head, *rows, r"\bottomrule", r"\end{tabular}\par\medskip"])
+        if is_tall(text) or sum(1 + 2 * other.count("\\\\") for other in [*rows, text]) > _MOST_LINES:
+            yield from tabular(rows)
+            rows = []
+        if is_tall(text):
+            # No page can end inside a cell, so this row stands outside the table.
+            for cell in row:
+                if isinstance(cell, Statement):
+                    yield displayed(latex_rows(cell, notation))
+                else:
+                    yield _cell(cell, notation, 1)
+        else:
+            has_formula = any(isinstance(cell, Statement) for cell in row)
+            rows.append("\\addlinespace\n" * (has_formula and bool(rows)) + text)
+    yield from tabular(rows)
 
 
 def _cell(cell: Cell, notation: Notation, share: float) -> str:

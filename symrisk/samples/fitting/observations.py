@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from symrisk.errors import SymriskError
-from symrisk.samples.sample import Floats, as_losses, as_number
+from symrisk.samples.sample import Floats, as_amount, as_losses
 
 _THINNED = 192
 
@@ -82,7 +82,7 @@ def observe(sample: Any, threshold: Any, truncation: Any, limit: Any) -> tuple[O
     largest = losses.max() if threshold is not None else None
     losses, body = np.minimum(losses, caps), np.empty(0)
     if threshold is not None:
-        threshold = as_number(threshold, "threshold")
+        threshold = as_amount(threshold, "threshold")
         if np.ndim(starts) or np.ndim(caps):
             raise SymriskError("with threshold=, truncation and limit must each be one number")
         if threshold >= caps:
@@ -101,7 +101,7 @@ def _bound(value: Any, name: str, losses: Floats, default: float) -> Any:
     if value is None or (np.ndim(value) == 0 and value == default):
         return default
     if np.ndim(value) == 0:
-        return as_number(value, name)
+        return as_amount(value, name)
     unbounded = np.asarray(value) == default
     bounds = np.where(unbounded, default, as_losses(np.where(unbounded, 0, value), name))
     if len(bounds) != len(losses):

@@ -60,6 +60,15 @@ def gamma_pairs(term: Expr, positive: Test) -> tuple[list[tuple[Expr, Expr, Expr
     return pairs, Mul(*rest, *(build(gamma, argument) ** power for argument, power in gammas.items()))
 
 
+def is_gamma_power(factor: Expr) -> bool:
+    base, power = factor.as_base_exp()
+    return bool(isinstance(base, gamma) and power.is_Integer and power < 0 and parameters_of(base))
+
+
+def is_moving_power(factor: Expr) -> bool:
+    return bool(parameters_of(factor.as_base_exp()[1]))
+
+
 def _opposed(above: Expr, below: Expr) -> bool:
     if above.is_Number and below.is_Number:
         return bool(above > 0 > below)

@@ -9,6 +9,7 @@ from sympy import (
     Add,
     Basic,
     Expr,
+    Gt,
     Integral,
     Lambda,
     Max,
@@ -40,9 +41,9 @@ from symrisk.calculus.algebra import QUANTILES
 from symrisk.calculus.facts import Facts
 from symrisk.numeric.fast.stable.complements import complement, cotangent_of, mirrored
 from symrisk.numeric.fast.stable.functions import Either, expm1, log1p, log_gamma_ratio, log_Phi
-from symrisk.numeric.fast.stable.gammas import gamma_pairs, regularised
+from symrisk.numeric.fast.stable.gammas import gamma_pairs, is_gamma_power, is_moving_power, regularised
 from symrisk.numeric.fast.stable.owen import with_owen_sum
-from symrisk.special import Held, IntegerRoot, Phi, Pinned, Root, parameters_of
+from symrisk.special import Held, IntegerRoot, Phi, Pinned, Root, betainv, parameters_of
 from symrisk.special.numbers import build
 
 _LONGEST_SUM = 12
@@ -178,9 +179,10 @@ class _Rewriter:
             return direct
         coefficient, function = image.as_coeff_Mul()
         image = coefficient * self._arguments(function)
-        return (
-            self.either(image, direct) if all(map(_near_one, probabilities)) else self.either(direct, image)
-        )
+        is_upper_tail = expr.args[-1] == 1 and all(isinstance(p, betainv) for p in probabilities)
+        if is_upper_tail or all(map(_near_one, probabilities)):
+            return self.either(image, direct)
+        return self.either(direct, image)
 
     def _power(self, expr: Expr) -> Expr:
         base, exponent = expr.args
@@ -193,7 +195,27 @@ class _Rewriter:
     def _product(self, expr: Expr) -> Expr:
         pairs, rest = gamma_pairs(self._regularised(expr), self.positive)
         ratios = (self._gamma_ratio(a, d) ** self(power) for a, d, power in pairs)
-        return Mul(*ratios, *map(self, Mul.make_args(rest)))
+        # Only an evaluator keeps what overflows as a logarithm.
+        whole = None if self.alternatives else self._without_overflow(rest)
+        return Mul(*ratios, *(map(self, Mul.make_args(rest)) if whole is None else [whole]))
+
+    def _without_overflow(self, product: Expr) -> Expr | None:
+        """A lone gamma function meets the powers that balance it, as in λ^k/Γ(k + 1), in one exponent."""
+        factors = Mul.make_args(product)
+        gammas = [f for f in factors if is_gamma_power(f) and self.positive(f.as_base_exp()[0].args[0])]
+        if not gammas:
+            return None
+        lone = Mul(*gammas)
+        for total in (f for f in factors if f.is_Add and any(map(_grows, f.args)) and not f.has(Integral)):
+            if total.has(uppergamma, lowergamma):
+                return self(Mul(*(f for f in factors if f not in (*gammas, total)))) * Add(
+                    *(self(lone * term) for term in total.args)
+                )
+        powers = [f for f in factors if f not in gammas and is_moving_power(f) and self.positive(f)]
+        if not powers:
+            return None
+        exponent = Add(*map(self.logarithm, (*gammas, *powers)))
+        return self(Mul(*(f for f in factors if f not in (*gammas, *powers)))) * exp(exponent, evaluate=False)
 
     def _regularised(self, expr: Expr) -> Expr:
         if expr.is_Add and self.alternatives:
@@ -305,6 +327,10 @@ class _Rewriter:
             return self.either(log1p(self(expr - 1)), plain)
         if _near_one(expr):
             return log1p(self(expr - 1))
+        if complement(expr) is not None and expr.has(*self.bound) and not self.alternatives:
+            # Over a whole range a probability comes near both 0 and 1, and no one form serves.
+            is_large = Gt(self(expr), S.Half, evaluate=False)
+            return Piecewise((log1p(self(expr - 1)), is_large), (plain, True), evaluate=False)
         if expr.is_Add or complement(expr) is not None or expr in self.bound:
             return self.either(plain, log1p(self(expr - 1)))
         return plain

@@ -1,0 +1,86 @@
+"""Turns numeric parameters into symbols with values, so that a sheet shows what each number does."""
+
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from symrisk.engine.derive import derive
+from symrisk.errors import SymriskError
+from symrisk.laws.composition.composed import Composed
+from symrisk.laws.law import Law
+from symrisk.measures.measure import Measure
+from symrisk.results.formula import Formula
+
+Values = dict[Symbol, Expr]
+
+# A law built from others has a case for each order of its amounts and levels, and these multiply.
+_MOST_COMPOSED_SYMBOLS = 6
+
+
+def by_name(values: Values) -> dict[str, Expr]:
+    return {symbol.name: value for symbol, value in values.items()}
+
+
+def most_general(measure: Measure, law: Law, given: Values) -> tuple[Measure, Law, Formula, Values]:
+    """The numbers stay if they lie outside the symbolic domain, or if only they lead to a closed form."""
+    try:
+        general_measure, general_law, values = _general(measure, law, given)
+        if values != given:
+            formula = derive(general_measure, general_law)
+            formula.at(**by_name(values))
+            if formula.closed or not derive(measure, law).closed:
+                return general_measure, general_law, formula, values
+    except SymriskError:
+        pass
+    return measure, law, derive(measure, law), given
+
+
+def _general(measure: Measure, law: Law, given: Values) -> tuple[Measure, Law, Values]:
+    letters = _Letters({symbol.name for symbol in (*measure.symbols, *law.symbols)})
+    general_law, general_measure = letters.of(law), letters.of(measure, "_g")
+    if isinstance(law, Composed) and len(letters.taken) > _MOST_COMPOSED_SYMBOLS:
+        if len(general_law.symbols) <= _MOST_COMPOSED_SYMBOLS:
+            general_measure = measure
+        else:
+            general_law = law
+    used = {*general_measure.symbols, *general_law.symbols}
+    return general_measure, general_law, given | {s: x for s, x in letters.values.items() if s in used}
+
+
+class _Letters:
+    def __init__(self, taken: set[str]) -> None:
+        self.taken = taken
+        self.values: Values = {}
+
+    def of(self, thing: Any, suffix: str = "") -> Any:
+        """The law or measure with a new symbol for each number."""
+        if isinstance(thing, Composed):
+            return thing._changed(self._content)
+        parameters = thing.parameters if type(thing).__signature__ is not None else {}
+        lettered = {keyword: self._letter(keyword, value, suffix) for keyword, value in parameters.items()}
+        return type(thing)(**lettered) if lettered else thing
+
+    def _content(self, name: str, content: Any) -> Any:
+        """Weights must add up to 1, and an amount of 0 or a factor of 1 is one that was left out."""
+        if isinstance(content, tuple):
+            return tuple(self.of(item) if isinstance(item, Law) else item for item in content)
+        if isinstance(content, Law):
+            return self.of(content)
+        return (
+            self._letter(name, content)
+            if isinstance(content, Expr) and content not in (0, 1, -1)
+            else content
+        )
+
+    def _letter(self, keyword: str, value: Expr, suffix: str = "") -> Expr:
+        if not (value.is_number and value.is_finite):
+            return value
+        names = (
+            keyword,
+            keyword + suffix,
+            *(f"{keyword}_{count}" for count in range(2, len(self.taken) + 3)),
+        )
+        symbol = Symbol(next(name for name in names if name not in self.taken))
+        self.taken.add(symbol.name)
+        self.values[symbol] = value
+        return symbol
