@@ -1,18 +1,22 @@
-"""The worst error of compiled formulas in the sweep toward the edges of every cell."""
+"""The worst errors of compiled and exported formulas in the sweep toward the edges of every cell."""
 
 from concurrent.futures import ProcessPoolExecutor
 
-from tests.numeric.fast.edges.comparing import cells, error_at
+from tests.numeric.fast.edges.comparing import cells, errors_of
 
 
-def errors_of(cell):
-    return [(error_at(*cell, point), cell) for point in cells()[cell]]
+def report(name, errors):
+    known = sorted((entry for entry in errors if entry[0] is not None), key=lambda entry: -entry[0])
+    print(
+        f"{name}: {len(errors)} points, of which {len(errors) - len(known)} warn or are refused. The worst:"
+    )
+    for error, (measure, law), point in known[:5]:
+        print(f"  {error:.1e} in {measure} of {law} at {point.keywords}")
 
 
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
-        errors = [entry for found in pool.map(errors_of, cells(), chunksize=40) for entry in found]
-    worst, (measure, law) = max(entry for entry in errors if entry[0] is not None)
-    print(f"{len(errors)} points in {len(cells())} cells")
-    print(f"The worst error is {worst:.1e}, in {measure} of {law}")
-    print("With a warning:", *(" of ".join(cell) for error, cell in errors if error is None), sep="\n  ")
+        compiled, exported = zip(*pool.map(errors_of, sorted({law for _, law in cells()})), strict=True)
+    print(f"{len(cells())} cells")
+    report("Compiled", [entry for errors in compiled for entry in errors])
+    report("Exported", [entry for errors in exported for entry in errors])

@@ -21,7 +21,7 @@ def listed(folder, sheet):
 
 def test_a_layer_has_a_sensitivity_to_each_of_its_numbers():
     report = sr.report("Mean", "Lomax(2.2, 80000).layer(attachment=250000, limit=750000)")
-    assert float(row(report, "limit")[3]) == pytest.approx(stats.lomax(2.2, scale=8e4).sf(1e6), rel=1e-5)
+    assert float(row(report, "limit")[2]) == pytest.approx(stats.lomax(2.2, scale=8e4).sf(1e6), rel=1e-5)
 
 
 @pytest.mark.slow
@@ -32,8 +32,8 @@ def test_the_sample_and_the_fitted_tail_add_up_to_the_estimate(tmp_path):
         float(re.search(rf"{words} (\S+)", text)[1]) for words in ("threshold adds", "The value is")
     )
     assert body == pytest.approx(np.minimum(losses, 100).mean() - 100, rel=1e-5)
-    assert body + tail == pytest.approx(float(row(report, "Fitted law")[1]), rel=1e-5)
-    assert row(report, "ξ")[1] == "fitted"
+    assert body + tail == pytest.approx(float(row(report, "Fitted law")[0]), rel=1e-5)
+    assert row(report, "ξ")[0] == "fitted"
 
 
 @pytest.mark.slow
@@ -51,6 +51,6 @@ def test_a_notation_never_makes_two_symbols_look_alike():
 
 
 def test_a_document_has_a_key_to_its_notation_and_refuses_a_mistyped_name():
-    assert row(sr.table("VaR", "Lomax", notation={"alpha": "q"}), "α")[1] == "${q}$"
+    assert row(sr.table("VaR", "Lomax", notation={"alpha": "q"}), "α")[0].endswith("{q}$")
     with pytest.raises(sr.SymriskError, match="did you mean alpha"):
         sr.table("VaR", "Lomax", notation={"alpah": "q"})

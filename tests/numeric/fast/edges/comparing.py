@@ -9,6 +9,8 @@ import numpy as np
 import symrisk as sr
 from tests.reference import load
 
+_AMOUNTS = ("scale", "sigma", "mu", "mean", "low", "mode", "high", "omega")
+
 
 class Point(NamedTuple):
     keywords: dict
@@ -60,6 +62,46 @@ def error_at(measure, law, point):
             if "could not be computed" not in str(warning):
                 raise
             return None
+    return _error(values, point)
+
+
+def is_ordinary(point):
+    """Whether it lies away from every edge, where code without an error bound can be expected to work."""
+    at = point.keywords
+    shapes = [abs(x) for name, x in at.items() if x and name not in _AMOUNTS]
+    is_round = all(len(repr(x)) < 8 for name, x in at.items() if name != "beta")
+    is_wide = "alpha" not in at or "beta" not in at or at["alpha"] + 1e-3 < at["beta"] < 1 - 1e-5
+    return is_round and is_wide and all(0.1 < x < 300 for x in shapes)
+
+
+def exported_error_at(measure, law, point):
+    """The error of the exported Python. None if it is refused, or if it warns."""
+    formula, names = formula_at(measure, law, point), {}
+    try:
+        exec(formula.code("python"), names)  # noqa: S102
+    except sr.SymriskError:
+        return None
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        try:
+            value = names["risk_measure"](*(point.keywords[name] for name in formula.symbols))
+        except RuntimeWarning:
+            return None
+    return _error(np.array(value), point)
+
+
+def errors_of(law):
+    """(error, cell, point) for a law's points compiled, and for its ordinary points exported."""
+    compiled, exported = [], []
+    for cell in (cell for cell in cells() if cell[1] == law):
+        for point in cells()[cell]:
+            compiled.append((error_at(*cell, point), cell, point))
+            if is_ordinary(point):
+                exported.append((exported_error_at(*cell, point), cell, point))
+    return compiled, exported
+
+
+def _error(values, point):
     if np.all(values == point.value):
         return 0.0
     return float(np.max(np.abs(values - point.value)) / max(abs(point.value), point.floor))

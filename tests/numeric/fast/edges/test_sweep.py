@@ -3,11 +3,10 @@
 import pytest
 
 from symrisk.engine.entries import entries
-from tests.numeric.fast.edges.comparing import cells, error_at
+from tests.numeric.fast.edges.comparing import cells, errors_of
 from tests.reference import load
 
 LAWS = sorted({law for _, law in cells()})
-MOST_WARNINGS_A_LAW = 1
 
 
 def test_the_sweep_has_every_law_and_measure_of_the_catalogue():
@@ -18,12 +17,7 @@ def test_the_sweep_has_every_law_and_measure_of_the_catalogue():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("law", LAWS)
-def test_a_value_is_right_to_1e_11_or_comes_with_a_warning(law):
-    errors = [
-        (error_at(*cell, point), cell, point)
-        for cell, points in cells().items()
-        if cell[1] == law
-        for point in points
-    ]
-    assert not [entry for entry in errors if entry[0] is not None and not entry[0] < 1e-11]
-    assert len([entry for entry in errors if entry[0] is None]) <= MOST_WARNINGS_A_LAW
+def test_compiled_values_are_right_and_exported_ones_right_or_warned_of(law):
+    compiled, exported = errors_of(law)
+    assert not [entry for entry in compiled if entry[0] is None or not entry[0] < 1e-11]
+    assert not [entry for entry in exported if entry[0] is not None and not entry[0] < 1e-6]
