@@ -3,7 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 from sympy import Eq, Integral, Piecewise, S, Symbol, exp, oo
 
 import symrisk as sr
@@ -117,6 +117,13 @@ def test_an_incomplete_beta_function_of_negative_order_is_continued():
     expected = mpmath.quad(integrand, [0, 1]) * 0.05 * 0.4 / (1.4**0.05 - 1)
     formula = sr.derive("PowerDistortion", "Exponential").replace(definition=None)
     assert formula.evalf(alpha=0.95, x0=2.5, x1=3.5, scale=1) == pytest.approx(expected, rel=1e-12)
+
+
+def test_an_integrand_that_is_known_only_far_from_its_mass():
+    formula = sr.derive("LeverageEquivalent", "InverseTransformedGamma")
+    definition = formula.replace(expr=formula.definition).compile()
+    expected = 1.19 * special.gamma(2.79 - 1 / 2.71) / special.gamma(2.79)
+    assert definition(a=2.79, c=2.71, r=0, r0=0, scale=1.19) == pytest.approx(expected, rel=1e-11)
 
 
 def test_a_tangent_beside_its_pole():

@@ -29,6 +29,7 @@ _PANEL_ORDER = 32
 _PANEL_TOLERANCE = 2e-13
 _MOST_PANELS = 600
 _MOST_SPLITS = 48
+_BESIDE_UNKNOWN = 30
 # With fewer digits than this, an integral may have missed most of its mass, so its error has no bound.
 _LEAST_ACCURACY = 1e-4
 
@@ -39,7 +40,7 @@ class Quadrature(OverRange):
         self.gaussian = gaussian
         self.smooth = smooth
         # A separable body makes few arrays, and most of its work is the same for every chunk.
-        self.at_once = _VALUES_AT_ONCE * (6 if isinstance(body, Separable) else 1)
+        self.at_once = _VALUES_AT_ONCE * (3 if isinstance(body, Separable) else 1)
 
     def evaluate(self, frame: Frame) -> Number:
         low, high, _ = (frame[end] for end in self.ends)
@@ -136,7 +137,7 @@ class Quadrature(OverRange):
         centre = np.tile(np.arange(1.0 - _REACH, _REACH, 2), count)
         panels = self._measured(stretch, np.stack([row, centre, np.ones(len(row))]))
         for _ in range(_MOST_SPLITS):
-            row, unit, (value, gap, noise) = _in_common_units(panels, count)
+            row, unit, (value, gap, noise, *_) = _in_common_units(panels, count)
             total, size = np.bincount(row, value, count), np.bincount(row, np.abs(value), count)
             allowed = np.maximum(_PANEL_TOLERANCE * np.abs(total), 8 * ROUNDING * size)
             split = (gap > allowed[row] / 2) & ((gap > 2 * noise) | (gap > 1e-4 * size[row]))
@@ -146,20 +147,27 @@ class Quadrature(OverRange):
             row, centre, radius = panels[:3, split]
             halves = [np.stack([row, centre + side * radius / 2, radius / 2]) for side in (-1, 1)]
             panels = np.hstack([panels[:, ~split], self._measured(stretch, np.hstack(halves))])
-        row, unit, (value, gap, noise) = _in_common_units(panels, count)
+        panels = panels[:, np.lexsort((panels[1], panels[0]))]
+        row, unit, (value, gap, noise, first, last) = _in_common_units(panels, count)
+        # A panel that is unknown throughout does no harm only if the integrand has died away beside it.
+        is_unknown, is_same_row = np.isnan(panels[3]), row[1:] == row[:-1]
+        noise[1:] += first[1:] * (is_unknown[:-1] & is_same_row)
+        noise[:-1] += last[:-1] * (is_unknown[1:] & is_same_row)
         total, size, spread = (np.bincount(row, part, count) for part in (value, np.abs(value), gap + noise))
         is_lost = np.isnan(unit) | (spread > _LEAST_ACCURACY * size) | (self.smooth & (size == 0))
         return np.where(is_lost, np.nan, total), spread, np.nan_to_num(unit)
 
     def _measured(self, stretch: Stretch, panels: Floats) -> Floats:
-        """To each panel's row, centre and radius, add its unit, integral, rule error and rounding error."""
+        """To each panel's row, centre and radius, add its unit, integral, two errors and two end values."""
         points, fine, coarse = _clenshaw_curtis(_PANEL_ORDER)
         results = []
         for index in _chunks(np.arange(panels.shape[1]), len(points)):
             row, centre, radius = panels[:, index]
             t = centre[:, None] + radius[:, None] * points
             values, errors, unit = self._sampled(stretch.rows(row.astype(int)), t)
-            cut_off = (np.abs(values) * (np.abs(t) >= _REACH)).sum(axis=1)
+            # What lies past an end, or past the last known value, does not shrink with the panel.
+            is_last = (np.abs(t) >= _REACH) | (errors >= _BESIDE_UNKNOWN * np.abs(values))
+            cut_off = (np.abs(values) * is_last).sum(axis=1)
             noise = radius * (errors * fine).sum(axis=1) + cut_off
             results.append(
                 [
@@ -167,6 +175,7 @@ class Quadrature(OverRange):
                     radius * (values * fine).sum(axis=1),
                     radius * np.abs((values * (fine - coarse)).sum(axis=1)),
                     noise,
+                    *np.abs(values[:, [0, -1]].T),
                 ]
             )
         return np.vstack([panels, np.hstack(results)])
@@ -200,7 +209,7 @@ def _in_row_units(number: Number, shape: tuple[int, int]) -> tuple[Floats, Float
         beside = np.zeros(shape, dtype=bool)
         beside[:, 1:] |= unknown[:, :-1]
         beside[:, :-1] |= unknown[:, 1:]
-        errors = errors + 30 * np.abs(values) * beside
+        errors = errors + _BESIDE_UNKNOWN * np.abs(values) * beside
         unit = np.where(unknown.all(axis=1), np.nan, unit)
     return values, errors, unit
 
