@@ -1,6 +1,7 @@
 """Start-up, an audit sheet and the atlas, each as a whole command beside its peer."""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -11,8 +12,9 @@ SYMRISK = (sys.executable, "-m", "symrisk")
 # An installed package has its bytecode, as SymPy does.
 WITH_BYTECODE = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 ROUNDS = 3
-MEASURES = ("VaR", "TVaR", "RVaR", "GlueVaR", "PH", "Gini")
+MEASURES = ("VaR", "TVaR", "RVaR", "GlueVaR", "PH", "Gini", "Wang", "DualPower", "Mean", "Variance")
 LAWS = ("Lomax", "Weibull", "Gamma", "Lognormal", "GPD", "BurrXII", "Normal", "LogLogistic")
+LAWS += ("Frechet", "Gumbel", "Dagum", "Logistic", "InverseGamma", "ParetoI", "GEV", "StudentT")
 
 
 def seconds(*command):
@@ -31,6 +33,17 @@ def atlas_seconds(jobs):
     names = [*(f"--measure={name}" for name in MEASURES), *(f"--law={name}" for name in LAWS)]
     with tempfile.TemporaryDirectory() as folder:
         return seconds(*SYMRISK, "atlas", *names, f"--jobs={jobs}", f"--output={folder}")
+
+
+def whole_atlas():
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        built = subprocess.run([*SYMRISK, "atlas", f"--output={folder}"], check=True, capture_output=True)
+        minutes = (time.perf_counter() - start) / 60
+    largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+    print(
+        f"{built.stdout.decode().partition(': ')[2].strip()} {minutes:.1f} minutes, {largest:.0f} MB a worker"
+    )
 
 
 def main():
@@ -54,4 +67,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    whole_atlas() if "--whole" in sys.argv else main()
