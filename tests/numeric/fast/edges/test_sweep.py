@@ -20,4 +20,4 @@ def test_the_sweep_has_every_law_and_measure_of_the_catalogue():
 def test_compiled_values_are_right_and_exported_ones_right_or_warned_of(law):
     compiled, exported = errors_of(law)
     assert not [entry for entry in compiled if entry[0] is None or not entry[0] < 1e-11]
-    assert not [entry for entry in exported if entry[0] is not None and not entry[0] < 1e-6]
+    assert not [entry for entry in exported if entry[0] is not None and not entry[0] < 1e-8]
