@@ -108,7 +108,9 @@ class Quadrature(OverRange):
         stretching = 2 * np.cosh(s / 2) ** 2 / np.hypot(_PACE, s)
         weights = np.stack([fine, fine - coarse], 1) * stretching[:, None]
         (total, gap), noise = (values @ weights).T, (errors @ weights)[:, 0]
-        return np.abs(gap) + noise < 1e-12 * np.abs(total), total, np.abs(gap) + noise, unit
+        # More nodes would not lessen the rounding error, so it is judged apart from the rule's.
+        settled = (np.abs(gap) < 1e-12 * np.abs(total)) & (noise < 1e-10 * np.abs(total))
+        return settled, total, np.abs(gap) + noise, unit
 
     def _window(self, pilot: Stretch) -> tuple[float, float] | None:
         """The stretch of t in which the pilot's integrands matter."""
