@@ -118,9 +118,10 @@ class Grid:
         return self._line(int(self._breaks[self._firsts[row]]) + 1) if self._has_quotes else f"line {row + 1}"
 
     def rows_containing(self, fragment: bytes) -> Indices:
-        # Looking for one byte is many times as fast, and settles it for a file of numbers.
-        positions, position = [], self.data.find(fragment[:1], 0)
-        while position >= 0 and (position := self.data.find(fragment, position)) >= 0:
+        # Looking for one byte is many times as fast, and in a file of numbers it leaves only the heading.
+        end = self.data.rfind(fragment[:1]) + len(fragment)
+        positions, position = [], 0
+        while (position := self.data.find(fragment, position, end)) >= 0:
             positions.append(position)
             position += len(fragment)
         return np.unique(np.searchsorted(self._firsts, np.searchsorted(self._breaks, positions)) - 1)
