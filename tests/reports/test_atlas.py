@@ -57,6 +57,10 @@ def test_a_formula_that_fails_its_check_is_not_published(tmp_path, monkeypatch):
     assert "<math" not in (tmp_path / "cells" / "Mean-Lomax.html").read_text(encoding="utf-8")
 
 
+def test_a_law_with_no_single_equation_is_defined_in_words():
+    assert "exp(−lam)·lam^k/k!" in cell.cell_page("Mean", "Poisson")[1]
+
+
 def test_another_site_is_not_overwritten(tmp_path):
     (tmp_path / "index.html").write_text("mine")
     with pytest.raises(sr.SymriskError, match="would be lost"):

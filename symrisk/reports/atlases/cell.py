@@ -7,6 +7,7 @@ import mpmath
 from sympy import false
 
 from symrisk.engine.derive import derive, paired
+from symrisk.engine.entries import Entry
 from symrisk.errors import SymriskError, SymriskWarning
 from symrisk.parameters.headings import definition_of, label
 from symrisk.printing.text import pretty
@@ -56,9 +57,10 @@ def _content(measure_name: str, law_name: str) -> tuple[Status, list[Block], lis
         Paragraph(f"{provenance(formula)} {_example(formula)}".strip()),
     ]
     above.append(Heading("Definitions"))
-    for thing in (measure, law):
+    for entry, thing in ((Entry("measure", type(measure)), measure), (Entry("law", type(law)), law)):
         definition = definition_of(thing)
-        above += [Paragraph(label(thing)), *([] if definition is None else [definition])]
+        above.append(Paragraph(f"{label(thing)}. {entry.description}"))
+        above += [] if definition is None else [definition]
     snippets = [Snippet("LaTeX", formula.latex()), *(_snippet(formula, language) for language in LANGUAGES)]
     status: Status = "infinite" if formula.finite_if == false else "closed" if formula.closed else "integral"
     return status, above, snippets, [Heading("Steps"), Steps(formula.steps)]

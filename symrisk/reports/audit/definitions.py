@@ -47,7 +47,7 @@ def properties(measure: Measure) -> list[Block]:
         **axioms(measure),
     }
     rows: list[list[Cell]] = [[name, _outcome(verdict)] for name, verdict in verdicts.items()]
-    blocks: list[Block] = [Paragraph(f"For {label(measure)}:"), Grid(("Property", "Holds?"), rows, (1, 1))]
+    blocks: list[Block] = [Paragraph(f"For {label(measure)}:"), Grid(("Property", "Holds?"), rows, (1, 2))]
     if not isinstance(measure, Distortion):
         return blocks
     attitudes: list[list[Cell]] = [
@@ -59,7 +59,7 @@ def properties(measure: Measure) -> list[Block]:
         "A tolerant distortion raises the measure above the mean, which others call risk averse. "
         "The attitudes that are not listed fail."
     )
-    return [*blocks, Paragraph(note), Grid(("Attitude", "Meaning", "Holds?"), attitudes, (1, 1, 1))]
+    return [*blocks, Paragraph(note), Grid(("Attitude", "Meaning", "Holds?"), attitudes, (4, 3, 7))]
 
 
 def _ingredients(thing: object) -> Iterator[Law | Measure]:
