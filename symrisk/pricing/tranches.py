@@ -27,7 +27,7 @@ from symrisk.pricing.display import listing
 from symrisk.pricing.loading import loading
 from symrisk.pricing.ordered import OrderedSample
 from symrisk.results.formula import Formula
-from symrisk.special.numbers import pin, release, substitute
+from symrisk.special.numbers import pin, release
 from symrisk.special.variables import U
 
 Value = TypeVar("Value", Formula, float)
@@ -131,18 +131,13 @@ def value_at_risk(law: Law, level: Expr) -> Formula:
 def layer_between(distortion: Distortion, law: Law, alpha: Expr, beta: Expr) -> Formula:
     """∫ g(S(x)) dx from V(alpha) to V(beta), exact across gaps and atoms.
 
-    Those amounts are the ones with 1 − beta < S(x) ≤ 1 − alpha. So this is the integral of the quantile
-    against g, cut off outside that band, less g(1 − alpha)·V(alpha).
+    Those amounts are the ones with 1 − beta < S(x) ≤ 1 − alpha. So this is the measure whose
+    distortion is g in that band, 0 below it and 1 above it, less V(alpha).
     """
     g, top, bottom = distortion.expression, pin(1 - alpha), pin(1 - beta)
-    height = substitute(g, {U: top}) if top != 1 else S.One
-    band = Piecewise(
-        (0, bottom >= U if bottom else False), (g, top >= U if top != 1 else True), (height, True)
-    )
+    band = Piecewise((0, bottom >= U if bottom else False), (g, top >= U if top != 1 else True), (1, True))
     domain = And(distortion.domain, _Levels(alpha, beta).domain)
-    return _tidied(
-        distorted(band, law, domain) - Formula(release(height), domain) * value_at_risk(law, alpha)
-    )
+    return _tidied(distorted(band, law, domain) - value_at_risk(law, alpha))
 
 
 def _tidied(formula: Formula) -> Formula:

@@ -124,6 +124,24 @@ def test_a_tranche_takes_in_gaps_and_a_support_above_zero():
     assert float(sr.tranche(sr.Mean(), sr.Uniform(1, 2), 0, 1).expected_loss) == 0.5
 
 
+@pytest.mark.parametrize(
+    ("law", "peer"),
+    [
+        ("Uniform(10, 11)", stats.uniform(10)),
+        ("ParetoI(3, 4)", stats.pareto(3, scale=4)),
+        ("Normal(2, 5)", stats.norm(2, 5)),
+        ("Exponential(scale=2) - 7", stats.expon(-7, 2)),
+    ],
+)
+def test_a_tranche_does_not_depend_on_the_least_loss(law, peer):
+    ends = peer.ppf([0.5, 0.9])
+    numeric, symbolic = sr.tranche("PH(r=0.7)", law, 0.5, 0.9), sr.tranche("PH(r=0.7)", law)
+    assert float(numeric.expected_loss) == pytest.approx(integrate.quad(peer.sf, *ends)[0])
+    premium = integrate.quad(lambda x: peer.sf(x) ** 0.7, *ends)[0]
+    assert float(numeric.premium) == pytest.approx(premium)
+    assert symbolic.premium.evalf(alpha=0.5, beta=0.9) == pytest.approx(premium)
+
+
 def test_the_default_probability_of_a_tranche_that_starts_on_an_atom():
     law = sr.Mixture([sr.Discrete([0], [1]), sr.Exponential(scale=1)], [0.9, 0.1])
     assert float(sr.tranche(sr.Mean(), law, 0.5, 0.99).default_probability) == 0.1
@@ -134,7 +152,7 @@ def test_the_default_probability_of_a_tranche_that_starts_on_an_atom():
 def test_a_tranche_on_atoms_is_the_layer_between_two_quantiles(measure, levels):
     low, high = np.quantile(LOSSES, levels, method="inverted_cdf")
     expected = float(sr.derive(measure, sr.Empirical(np.clip(LOSSES, low, high) - low)))
-    for loss in (LOSSES, sr.Empirical(LOSSES)):
+    for loss in (LOSSES, sr.Empirical(LOSSES), sr.Empirical(LOSSES + 10)):
         layer = sr.tranche(measure, loss, *levels)
         assert float(layer.premium) == pytest.approx(expected)
         assert float(layer.default_probability) == pytest.approx(np.mean(low < LOSSES))
