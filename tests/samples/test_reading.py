@@ -100,6 +100,14 @@ REPORTED = {
     "total without a label": (claims() + f",,{sum(LOSSES):.2f}\n", "totals"),
     "total and average": (claims() + f"Sum,,{sum(LOSSES):.2f}\nAverage,,{np.mean(LOSSES):.2f}\n", "2 row"),
     "subtotal": (claims().replace("C-2", "Zürich Total,,2080.75\nC-2"), "totals"),
+    "total on top": (claims().replace("C-0", f"Total,,{sum(LOSSES):.2f}\nC-0"), "1 row.* of totals"),
+    "totals above their groups": (
+        claims().replace("C-0", "Total,A,2080.75\nC-0").replace("C-2", "Total,B,1249743.54\nC-2"),
+        "2 row",
+    ),
+    "subtotals without labels": (claims().replace("C-2", ",,2080.75\nC-2") + ",,1249743.54\n", "2 row"),
+    "thousands as units": (claims().replace("Loss\n", "Loss\n,,'000\n"), "units"),
+    "thousands in brackets": (claims().replace("Loss\n", "Loss\n,,(000)\n"), "units"),
     "blank in one column": ("Loss\n\n" + "\n".join(map(repr, LOSSES)), "1 blank row"),
     "remark": (claims() + "\nSource: claims system\n", "remark"),
 }
@@ -164,6 +172,9 @@ def test_a_file_without_a_heading_keeps_its_first_row(read):
         ("Claim;Loss\na;$12\nb;€8\n", "Loss", "different currencies"),
         ("Loss\n10\n25\n7\n42\n", None, "line 5 is the sum"),
         ("Claim,Loss\na,10\nb,25\nTotal,50\n", "Loss", "line 4 is labelled as a total"),
+        ("Claim,Loss\nTotal,50\na,10\nb,25\n", "Loss", "line 2 is labelled as a total"),
+        ("Claim,Loss\na,100\nb,250\nc,104\n,455\n", "Loss", "line 5 is nearly the sum"),
+        ("Month;Loss\n01.2020;1.250\n12.2021;830\n", "Loss", "decimals or thousands"),
         (bytes(range(256)) * 8, None, "neither text nor"),
         (b"PK\x03\x04 broken", None, "not a readable xlsx"),
         (b"\xd0\xcf\x11\xe0 old", None, "old .xls"),
@@ -186,6 +197,20 @@ def test_options_settle_the_doubts(read):
     assert read("Loss\n10\n25\n7\n42\n", totals="drop") == [10, 25, 7]
     assert read("a,Loss\nx,1\ny,NA\nz,\nw,2\n", "Loss", skip_missing=True) == [1, 2]
     assert read("Убыток\n5\n6\n".encode("cp1251"), "убыток", encoding="cp1251") == [5, 6]
+
+
+def test_a_reading_that_may_be_wrong_comes_with_a_warning(read):
+    with pytest.warns(SymriskWarning, match="to mark decimals, as other columns suggest"):
+        assert read("Section;Loss\n4.1;1.250\n4.2;830\n", "Loss") == [1.25, 830]
+    with pytest.warns(SymriskWarning, match="2 row.* nothing under 'Year'.* line 3"):
+        assert read("Year,Loss\n2020,1\n,2\n,4\n2021,9\n", "Loss", "Year=2020") == [1]
+    with pytest.warns(SymriskWarning, match="Kept line 9"):
+        assert read(claims() + "\nExchange rate,,1.08\n", "Loss") == [*LOSSES, 1.08]
+
+
+def test_a_bound_with_a_mark_for_thousands_is_refused(read):
+    with pytest.raises(SymriskError, match="unclear beside decimal commas"):
+        read(claims(";", european), "Loss", "Loss>1.000")
 
 
 def test_total_as_a_kind_of_loss_is_not_a_row_of_totals(read):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +12,7 @@ from symrisk.samples.reading.numerals import NumberColumn, numeral
 from symrisk.samples.reading.table import Table
 
 _OTHER = {".": ",", ",": "."}
+_MONTH = re.compile(r"[01]?\d\.(?:19|20)\d\d|(?:19|20)\d\d\.[01]\d")
 _SAME_CURRENCY = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD"}
 
 
@@ -45,8 +48,13 @@ def read_column(table: Table, column: int, decimal: str | None, notes: list[str]
         if numbers.has_leading_zero():
             return numbers.values(mark)
         if (elsewhere := _mark_of_other_columns(table)) is not None:
-            if elsewhere != mark:
-                notes.append(f"Took the {mark!r} in {shown(at)} to mark thousands, as other columns suggest.")
+            # The other columns may hold codes such as 4.1, so only a plain CSV file needs no warning.
+            if not (elsewhere == mark == "." and table.grid.separator == ","):
+                meaning = "decimals" if elsewhere == mark else "thousands"
+                notes.append(
+                    f"Took the {mark!r} in {shown(at)} to mark {meaning}, as other columns suggest; "
+                    "give decimal= (--decimal) to settle it."
+                )
             return numbers.values(elsewhere)
         if mark == "," and example.currency in ("$", "£"):
             return numbers.values(".")
@@ -60,5 +68,6 @@ def read_column(table: Table, column: int, decimal: str | None, notes: list[str]
 
 
 def _mark_of_other_columns(table: Table) -> str | None:
-    marks = {number.only_mark for row in table.head for cell in row if (number := numeral(cell))} - {None}
+    cells = (cell for row in table.head for cell in row if not _MONTH.fullmatch(cell))
+    marks = {number.only_mark for cell in cells if (number := numeral(cell))} - {None}
     return marks.pop() if len(marks) == 1 else None

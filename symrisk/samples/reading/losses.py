@@ -17,7 +17,7 @@ from symrisk.samples.reading.grid import Grid
 from symrisk.samples.reading.numerals import check_mark, is_missing, numeral
 from symrisk.samples.reading.prices import losses_from_prices
 from symrisk.samples.reading.selection import Rows, parse_conditions, selected
-from symrisk.samples.reading.table import Table, find_table, listed
+from symrisk.samples.reading.table import Table, find_table, listed, row_set_apart
 from symrisk.samples.reading.text_files import text_grid
 from symrisk.samples.reading.totals import total_rows
 from symrisk.samples.reading.workbooks import workbook_grids
@@ -96,8 +96,10 @@ def read_losses(
     if summaries := total_rows(table, values, "keep" if prices and totals is None else totals):
         notes.append(f"Skipped {len(summaries)} row(s) of totals, from {table.place(summaries[0])}.")
         keep(~np.isin(np.arange(len(values)), summaries))
+    if totals is None and (stray := row_set_apart(table)) is not None:
+        notes.append(f"Kept {table.place(stray)}, which stands below the table; remove it if it is a remark.")
     if conditions and len(values):
-        keep(selected(table, conditions, decimal))
+        keep(selected(table, conditions, decimal, notes))
     keep(~_missing_rows(table, columns, values, decimal, skip_missing, notes))
     if not len(values):
         raise SymriskError(f"column {table.names[columns[0]]!r} is empty; choose another, or export it again")

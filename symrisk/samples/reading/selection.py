@@ -42,7 +42,9 @@ def parse_conditions(rows: Rows) -> list[Condition]:
     return conditions
 
 
-def selected(table: Table, conditions: list[Condition], decimal: str | None) -> NDArray[np.bool_]:
+def selected(
+    table: Table, conditions: list[Condition], decimal: str | None, notes: list[str]
+) -> NDArray[np.bool_]:
     """Equalities on one column are alternatives. Everything else must hold together."""
     groups: dict[object, NDArray[np.bool_]] = {}
     for condition in conditions:
@@ -57,6 +59,14 @@ def selected(table: Table, conditions: list[Condition], decimal: str | None) -> 
         raise SymriskError(
             f"no row has {wanted}; {table.names[column]!r} has values such as {listed(seen[:8])}"
         )
+    asked_for_empty = {table.column(c.name) for c in conditions if not c.value}
+    for column in sorted({table.column(c.name) for c in conditions} - asked_for_empty):
+        cells = table.cells(column)
+        if (empty := np.flatnonzero(cells.ends == cells.starts)).size:
+            notes.append(
+                f"{empty.size} row(s) have nothing under {table.names[column]!r} to select by, from "
+                f"{table.place(empty[0])}; if a merged or earlier cell covers them, fill them in."
+            )
     return chosen
 
 
@@ -65,6 +75,12 @@ def _meets(table: Table, column: int, condition: Condition, decimal: str | None)
     if condition.relation in _ORDERS:
         if number is None or "." not in number.decimals:
             raise SymriskError(f"{condition.relation} needs a number such as 1500.5, not {condition.value!r}")
+        written = (numeral(row[column]) for row in table.head if column < len(row))
+        if number.ambiguous and (decimal == "," or any(n and n.only_mark == "," for n in written)):
+            raise SymriskError(
+                f"{condition.value!r} is unclear beside decimal commas; write it with no mark for thousands, "
+                "and with a decimal point, as in 1500 or 1.5"
+            )
         values = read_column(table, column, decimal, [])
         if (unknown := np.flatnonzero(np.isnan(values))).size:
             raise SymriskError(

@@ -14,9 +14,10 @@ from symrisk.samples.reading.grid import Cells, Grid, Indices
 from symrisk.samples.reading.numerals import CURRENCY, is_missing, numeral
 
 _HEAD_ROWS = 200
+_FEW_ROWS = 4
 _UNIT = re.compile(
     rf"[(\[][^\d]*[)\]]|(?:in )?(?:[kKmMT]|thousands?|millions?|'?000s?)? ?(?:of )?(?:{CURRENCY}|%)"
-    r" ?(?:[kKmM]|'?000s?)?|(?:in )?(?:thousands|millions)|[-=:]{3,}"
+    r" ?(?:[kKmM]|'?000s?)?|(?:in )?(?:thousands|millions|['’]000s?|000s)|\((?:in )?['’]?000s?\)|[-=:]{3,}"
 )
 # "about 1250.5" under a heading is a spoilt loss, where "Loss 2021" under a title is a heading.
 _HOLDS_AMOUNT = re.compile(r"(?<![\w.,'])(?!(?:19|20)\d\d\b|000)\d")
@@ -208,6 +209,17 @@ def _end_of_data(grid: Grid, first: int, notes: list[str]) -> int:
     if skipped := [index for index in remarks if index >= last]:
         notes.append(f"Skipped {len(skipped)} remark(s) below the table, from {_quoted(grid, skipped[-1])}.")
     return last
+
+
+def row_set_apart(table: Table) -> int | None:
+    """The first of a few last rows that follow the table's only gap, if its words are unlike those above."""
+    rows = table.rows
+    for index in range(len(rows) - 1, max(len(rows) - 1 - _FEW_ROWS, 1), -1):
+        if rows[index] - rows[index - 1] > 1 and rows[index - 1] - rows[0] == index - 1:
+            row = [cell if numeral(cell) is None else "" for cell in table.grid.row(int(rows[index]))]
+            is_unlike = any(row) and all(_patterns(row).isdisjoint(_patterns(r)) for r in table.head[:index])
+            return index if is_unlike and not any(table.grid.row(int(rows[index]) - 1)) else None
+    return None
 
 
 def _has_row_names(grid: Grid, names: list[str], head: list[list[str]], first: int) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,8 @@ _TOTAL = re.compile(
     r"|итого|всего|合计|合計|总计|합계|average|mean|median|count|min(?:imum)?|max(?:imum)?|std\.? ?dev\.?"
 )
 _LAST_ROWS = 8
+_MOST_DOUBTS = 1000
+_LARGEST_GROUP = 100_000
 
 
 def total_rows(table: Table, values: NDArray[np.float64], totals: str | None) -> list[int]:
@@ -34,7 +37,7 @@ def total_rows(table: Table, values: NDArray[np.float64], totals: str | None) ->
     )
     for index in range(last + 1, len(values)):
         if index not in found:
-            if totals == "drop" or _has_gaps(table, index) or _adds_up(body, amounts[index]):
+            if totals == "drop" or _gaps(table, index) or _adds_up(body, amounts[index]):
                 found.append(index)
             elif _label_is_a_category(table, index):
                 continue
@@ -44,37 +47,62 @@ def total_rows(table: Table, values: NDArray[np.float64], totals: str | None) ->
                 raise _doubt(table, index, "is labelled as a total, but is not the sum of the rows above")
     if last == len(values) - 1:
         adds_up = _adds_up(body[:-1], amounts[last])
-        if totals == "drop" or (adds_up and last > 1 and _has_gaps(table, last)):
+        if totals == "drop" or (adds_up and last > 1 and _gaps(table, last)):
             found.append(last)
         elif adds_up and np.count_nonzero(body[:-1][:1000]) > 2:
             raise _doubt(table, last, "is the sum of the rows above")
+        elif last > 2 and _gaps(table, last) and abs(body[:-1].sum() - body[-1]) < 0.01 * abs(body[-1]):
+            raise _doubt(table, last, "is nearly the sum of the rows above")
     return sorted(found)
 
 
 def _subtotals(table: Table, amounts: NDArray[np.float64]) -> list[int]:
-    """Rows that mention a total and equal the sum since the last such row, or of all the rows above."""
-    mentions = np.concatenate([table.grid.rows_containing(word) for word in (b"otal", b"OTAL", b"umme")])
-    mentions = mentions[mentions >= table.rows[0]]
-    if not mentions.size:
+    """Rows that may be totals, and equal the sum of the rows above or below them, or of their group."""
+    positions = sorted({*_mentions(table), *_like_first_subtotal(table, amounts)})
+    if not positions:
         return []
-    positions = np.flatnonzero(np.isin(table.rows, mentions))
     running = np.append(0, np.cumsum(amounts))
     found: list[int] = []
-    start, counted_twice, is_rare = 0, 0.0, len(positions) < 1000
-    for index in positions.tolist():
+    start, counted_twice = 0, 0.0
+    for index in positions:
         sums = (running[index] - running[start], running[index] - counted_twice)
-        if index and any(_is_near(total, amounts[index], index - start) for total in sums):
-            if index - start > 1 or _has_gaps(table, index) or (found and len(table.names) == 2):
-                found.append(index)
-                start, counted_twice = index + 1, counted_twice + amounts[index]
-        elif (
-            is_rare
-            and index < len(amounts) - _LAST_ROWS
-            and _is_labelled(table, index)
-            and _has_gaps(table, index)
+        if any(_is_near(total, amounts[index], index - start) for total in sums) and (
+            index - start > 1 or _gaps(table, index) or (found and len(table.names) == 2)
         ):
+            found.append(index)
+            start, counted_twice = index + 1, counted_twice + amounts[index]
+    if len(positions) >= _MOST_DOUBTS:
+        return found
+    left = {index for index in set(positions) - set(found) if _is_labelled(table, index)}
+    in_all = running[-1] - amounts[[*found, *left]].sum()
+    for index, following in pairwise([*positions, len(amounts)]):
+        if index not in left or all(later in left or later in found for later in range(index, len(amounts))):
+            continue
+        count = following - index - 1
+        heads_group = count > 1 and _is_near(running[following] - running[index + 1], amounts[index], count)
+        if heads_group or (index == 0 and _is_near(in_all, amounts[0], len(amounts))):
+            found.append(index)
+        elif _gaps(table, index) or (index == 0 and not _label_is_a_category(table, index)):
             raise _doubt(table, index, "is labelled as a total, but is not the sum of the rows above")
     return found
+
+
+def _mentions(table: Table) -> list[int]:
+    rows = np.concatenate([table.grid.rows_containing(word) for word in (b"otal", b"OTAL", b"umme")])
+    rows = rows[rows >= table.rows[0]]
+    return np.flatnonzero(np.isin(table.rows, rows)).tolist() if rows.size else []
+
+
+def _like_first_subtotal(table: Table, amounts: NDArray[np.float64]) -> list[int]:
+    """If an inner row with empty cells sums all those above it, the rows with the same cell empty."""
+    first = amounts[:-1][:_LARGEST_GROUP]
+    with np.errstate(over="ignore", invalid="ignore"):
+        near = np.abs(np.cumsum(first) - 2 * first) < 1e-4 * np.abs(first)
+    for index in np.flatnonzero(near)[:_LAST_ROWS].tolist():
+        if index > 1 and _adds_up(first[:index], first[index]) and (gaps := _gaps(table, index)):
+            cells = table.cells(gaps[-1])
+            return np.flatnonzero(cells.ends == cells.starts).tolist()
+    return []
 
 
 def _labels(table: Table, index: int) -> dict[int, str]:
@@ -94,14 +122,15 @@ def _label_is_a_category(table: Table, index: int) -> bool:
     )
 
 
-def _has_gaps(table: Table, index: int) -> bool:
-    """Whether the row leaves empty a column that nearly every other row fills."""
+def _gaps(table: Table, index: int) -> list[int]:
+    """The columns that this row leaves empty and most other rows fill."""
     row = table.grid.row(int(table.rows[index]))
-    return any(
-        sum(any(other[column : column + 1]) for other in table.head) > 0.6 * len(table.head)
+    return [
+        column
         for column in range(len(table.names))
         if not any(row[column : column + 1])
-    )
+        and sum(any(other[column : column + 1]) for other in table.head) > 0.6 * len(table.head)
+    ]
 
 
 def _adds_up(parts: NDArray[np.float64], total: float) -> bool:
