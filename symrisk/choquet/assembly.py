@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from sympy import Add, And, Basic, Dummy, Expr, Integral, Not, Or, Piecewise, S, Symbol
@@ -14,14 +14,11 @@ from symrisk.calculus.facts import Facts, Fork
 from symrisk.calculus.signs.logic import normal
 from symrisk.choquet.branches import Outcome, work_out
 from symrisk.choquet.finiteness import value_elsewhere
-from symrisk.choquet.parts import Part
+from symrisk.choquet.parts import Layout, Part
 from symrisk.choquet.setting import Setting, is_plain
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
 from symrisk.special import release
-
-Layout = Callable[[Facts], Sequence[Part]]
-"""Lists the parts under some facts. It may fork."""
 
 _Result = tuple[Outcome, list[tuple[Expr, Expr]]]
 
@@ -61,7 +58,7 @@ def assemble(
     found = [
         _Worked(And(laid.condition, case.condition), case.facts, *case.value)
         for laid in cases(layout, facts, most_cases)
-        for case in _worked_out(laid.value, laid.facts, facts)
+        for case in _worked_out(laid.value, layout, laid.facts, facts)
     ]
     finite = None if any(case.outcome.tails.finite is None for case in found) else _finite(found, facts)
     otherwise: Expr = S.Infinity
@@ -83,10 +80,10 @@ def assemble(
     )
 
 
-def _worked_out(parts: Sequence[Part], case: Facts, domain: Facts) -> list[Case[_Result]]:
+def _worked_out(parts: Sequence[Part], layout: Layout, case: Facts, domain: Facts) -> list[Case[_Result]]:
     def attempt(setting: Setting) -> _Result:
         terms = [(part.weight, next(part.definitions(setting.lean))) for part in parts]
-        return work_out(parts, setting), terms
+        return work_out(parts, layout, setting), terms
 
     def work(facts: Facts) -> _Result:
         try:

@@ -15,7 +15,7 @@ from symrisk.calculus.tails import limit
 from symrisk.calculus.tidy import tidy
 from symrisk.choquet.checking import NOT_CONFIRMED, check
 from symrisk.choquet.finiteness import Finiteness, finiteness
-from symrisk.choquet.parts import Part
+from symrisk.choquet.parts import Layout, Part
 from symrisk.choquet.setting import Setting
 from symrisk.choquet.singularities import Singularity, first_singularity
 from symrisk.choquet.solving import Solved, solutions
@@ -42,7 +42,7 @@ class Outcome(NamedTuple):
     """The special ones first. There are none if the sum is nowhere finite."""
 
 
-def work_out(parts: Sequence[Part], setting: Setting, depth: int = 0) -> Outcome:
+def work_out(parts: Sequence[Part], layout: Layout, setting: Setting, depth: int = 0) -> Outcome:
     """It may fork. A closed form that fails its check is never returned."""
     tails = finiteness(parts, setting.lean)
     finite = S.true if tails.finite is None else tails.finite
@@ -69,7 +69,7 @@ def work_out(parts: Sequence[Part], setting: Setting, depth: int = 0) -> Outcome
     branches, condition = [], S.true
     for found in singular:
         here, elsewhere = (setting.lean.reduce(side) for side in (found.condition, Not(found.condition)))
-        for branch in _special_branches(parts, found, solved, setting, depth):
+        for branch in _special_branches(parts, layout, found, solved, setting, depth):
             branches.append(
                 branch._replace(condition=And(condition, here, branch.condition), is_special=True)
             )
@@ -95,21 +95,32 @@ def _singularities(
 
 
 def _special_branches(
-    parts: Sequence[Part], singularity: Singularity, general: Solved, setting: Setting, depth: int
+    parts: Sequence[Part], layout: Layout, at: Singularity, general: Solved, setting: Setting, depth: int
 ) -> list[Branch]:
     """Derive again on the singular set; if the law itself is singular there, take the limit of the value."""
-    there = setting.given(singularity.condition)
+    there = setting.given(at.condition)
     if there.full.empty():
         return []
-    special = [part.substituted({singularity.symbol: singularity.value}) for part in parts]
+    special = [part.substituted({at.symbol: at.value}) for part in parts]
     if all(part.is_defined for part in special):
-        special = [part for part in special if part.weight != 0]
-        found = cases(lambda facts: work_out(special, there.within(facts), depth + 1), there.lean)
-        return [b._replace(condition=And(c.condition, b.condition)) for c in found for b in c.value.branches]
-    side = -1 if setting.lean.nonpositive(singularity.symbol - singularity.value) else 1
-    value = limit(general.value, singularity.symbol, singularity.value, side, setting.lean)
+        return _derived(special, layout, there, depth)
+    laid = cases(layout, there.full)
+    if all(part.is_defined for case in laid for part in case.value):
+        return [
+            branch._replace(condition=And(case.condition, branch.condition))
+            for case in laid
+            for branch in _derived(case.value, layout, Setting.of(case.facts, there.lean), depth)
+        ]
+    side = -1 if setting.lean.nonpositive(at.symbol - at.value) else 1
+    value = limit(general.value, at.symbol, at.value, side, setting.lean)
     if value is None or not is_clean(value):
         # Without a row of its own, this set would take the value of whichever row comes last.
         return [Branch(S.true, there.full, Solved(S.NaN, (_NO_LIMIT,)))]
     value = tidy(value, there.lean)
     return [Branch(S.true, there.full, Solved(value, (Step("limit", "Take the limit.", right=value),)))]
+
+
+def _derived(parts: Sequence[Part], layout: Layout, there: Setting, depth: int) -> list[Branch]:
+    weighty = [part for part in parts if part.weight != 0]
+    found = cases(lambda facts: work_out(weighty, layout, there.within(facts), depth + 1), there.lean)
+    return [b._replace(condition=And(c.condition, b.condition)) for c in found for b in c.value.branches]

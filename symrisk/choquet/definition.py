@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -59,6 +60,11 @@ class Definition:
     def symbols(self) -> tuple[Symbol, ...]:
         found = parameters_of(Tuple(self.expr, *self.support or ()))
         return tuple(symbol for symbol in found if symbol != self.variable)
+
+    def substituted(self, values: Mapping[Symbol, Expr]) -> Definition:
+        support = self.support and tuple(substitute(Tuple(*self.support), values))
+        density = None if self.density is None else substitute(self.density, values)
+        return Definition(self.given, substitute(self.expr, values), support, density)
 
     def stated(self) -> tuple[Symbol, Expr]:
         """A variable that no parameter shares a name with, and the function in it, as a user writes it."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
@@ -82,6 +82,10 @@ class Part(Protocol):
 
     def definitions(self, facts: Facts) -> Iterator[Expr]:
         """The part straight from its definition, in forms that suit quadrature."""
+
+
+Layout = Callable[[Facts], Sequence[Part]]
+"""Lists the parts under some facts. It may fork."""
 
 
 @dataclass(frozen=True)

@@ -74,8 +74,10 @@ def first_singularity(
 
 
 def _exponents(suspect: Expr) -> Iterator[Expr]:
-    """For each factor 1 − exp(y) the y, and for each factor 1 − x^y also x − 1: they vanish together."""
+    """What vanishes with a factor: y for 1 − exp(y), x − 1 for log x, and both for 1 − x^y."""
     for factor in Mul.make_args(suspect):
+        if isinstance(factor, log):
+            yield factor.args[0] - 1
         whole, rest = factor.as_coeff_Add()
         if abs(whole) == 1:
             base, exponent = (-whole * rest).as_base_exp()

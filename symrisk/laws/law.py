@@ -11,6 +11,7 @@ from sympy import And, Expr, Function, S, Symbol, oo
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts, Fork
+from symrisk.calculus.integration.ends import is_clean
 from symrisk.choquet.definition import Definition, Given
 from symrisk.choquet.shapes import Atom, Piece, Span
 from symrisk.errors import SymriskError
@@ -102,7 +103,14 @@ class Law(Parametrised):
 
     def pieces(self, facts: Facts) -> Sequence[Piece]:
         """The spans and atoms of the law, in rising order of amount. It may fork on the parameters."""
-        return _unconditional_pieces(self) or _pieces(self, facts)
+        pieces = _unconditional_pieces(self) or _pieces(self, facts)
+        values = facts.equalities
+        if values and any(_breaks_down(piece, values) for piece in pieces) and (general := self.definition):
+            # The inverse may divide by a parameter that the law itself does not, so it is found again.
+            special = general.substituted(values)
+            if is_clean(special.expr):
+                return special.pieces(facts)
+        return pieces
 
     def measured_by(self, measure: Any) -> Formula:
         """The formula for a measure. A law that is valid only at some levels overrides this to check them."""
@@ -273,6 +281,11 @@ def _unconditional_pieces(law: Law) -> tuple[Span | Atom, ...] | None:
         return _pieces(law, Facts(law.domain))
     except Fork:
         return None
+
+
+def _breaks_down(piece: Span | Atom, values: Mapping[Symbol, Expr]) -> bool:
+    curves = (piece.quantile, piece.survival) if isinstance(piece, Span) else ()
+    return any(is_clean(curve) and not is_clean(substitute(curve, values)) for curve in curves)
 
 
 @cache

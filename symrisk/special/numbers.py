@@ -198,7 +198,7 @@ class _Substitution:
         arguments = [self(argument) for argument in node.args]
         if all(new is old for new, old in zip(arguments, node.args, strict=True)):
             return node
-        return build(node.func, *arguments)
+        return S.NaN if _is_indeterminate(node, arguments) else build(node.func, *arguments)
 
     def _piecewise(self, node: Piecewise) -> Basic:
         branches = []
@@ -251,6 +251,22 @@ class _Substitution:
             if any(variable in new.free_symbols and node.has(old) for old, new in mapping.items()):
                 mapping[variable] = Dummy(variable.name, **variable.assumptions0)
         return _Substitution(mapping)
+
+
+def _is_indeterminate(node: Basic, arguments: list[Basic]) -> bool:
+    """SymPy takes 0·f(nan) for 0 and nan⁰ for 1, where the limit may be anything."""
+    if node.is_Mul or node.is_Pow:
+        has_zero = arguments[1] is S.Zero if node.is_Pow else any(a is S.Zero for a in arguments)
+        return has_zero and any(map(_is_unbounded, arguments))
+    return isinstance(node, sympy.Function) and any(argument is S.NaN for argument in arguments)
+
+
+def _is_unbounded(node: Basic) -> bool:
+    if node.is_Atom:
+        return node in (S.NaN, S.ComplexInfinity, oo, -oo)
+    is_open = node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, sympy.Function)
+    has_ends = any(isinstance(argument, Lambda) for argument in node.args)
+    return is_open and not has_ends and any(map(_is_unbounded, node.args))
 
 
 def _bits(number: Rational) -> int:

@@ -1,0 +1,39 @@
+"""A typed law at a parameter of 0, where its general inverse divides by that parameter."""
+
+import pytest
+from scipy import integrate, optimize
+from sympy import LambertW, Symbol, exp, lambdify, log, nan, sympify
+
+import symrisk as sr
+from symrisk.special import substitute
+
+pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered in exp")
+
+LAWS = [
+    ("x**(-a)*exp(b*(1 - x))", 1, "a >= 0, b > 0", {"a": 0, "b": 2}),
+    ("exp(-a*x)/(1 + x)**b", 0, "a > 0, b >= 0", {"a": 2, "b": 0}),
+    ("x**(-a)/(1 + log(x))**b", 1, "a > 0, b >= 0", {"a": 2, "b": 0}),
+    ("exp(-a*x - b*(exp(x) - 1))", 0, "a >= 0, b > 0", {"a": 0, "b": 2}),
+    ("(1 + x)**(-a)/(1 + b*log(1 + x))", 0, "a > 0, b >= 0", {"a": 3, "b": 0}),
+    ("w*exp(-x) + (1 - w)*Max(0, 1 - x)", 0, "0 <= w <= 1", {"w": 0}),
+]
+
+
+@pytest.mark.parametrize(("text", "low", "where", "point"), LAWS)
+def test_the_value_is_that_of_the_simpler_law(text, low, where, point):
+    law = sr.Law.from_survival(text, (low, "oo"), where=where)
+    survival = lambdify("x", sympify(text).subs(point))
+    var = optimize.brentq(lambda x: survival(x) - 0.25, low, low + 5, xtol=1e-14)
+    tvar = var + 4 * sum(
+        integrate.quad(survival, *ends)[0] for ends in ((var, low + 1), (low + 1, float("inf")))
+    )
+    for measure, expected in (("VaR(0.75)", var), ("TVaR(0.75)", tvar)):
+        formula = sr.derive(measure, law)
+        assert formula.evalf(**point) == pytest.approx(expected, rel=1e-9)
+        assert formula.compile()(**point) == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_zero_does_not_swallow_what_has_no_value():
+    a, b = Symbol("a"), Symbol("b")
+    for expr in (a * LambertW(exp(1 / a)), LambertW(exp(1 / a)) ** a, a * (b + 1 / a), a * (b + log(a))):
+        assert substitute(expr, {a: 0}) is nan
