@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from sympy import Add, Dummy, Eq, Expr, Function, Integral, LambertW, Ne, Or, Piecewise, S, Symbol, oo
+from sympy import Add, Dummy, Eq, Expr, Function, Integral, LambertW, Ne, Or, Piecewise, Pow, S, Symbol, oo
 
 from symrisk.calculus.algebra import QUANTILES, derivative, integral, shortest, size
 from symrisk.calculus.factoring import factored
@@ -82,7 +82,10 @@ class Stretch:
         )
         if level_first or (has_level and not has_amount):
             yield self._over_levels()
-            return
+            # Inverting may have made a hard function of a simple one, as the root of a quadratic does.
+            if not has_amount or quantile.has(*QUANTILES) or (self.slope.has(U) and not _has_surd(quantile)):
+                return
+            has_level = False
         if has_amount and not has_buried_primitive(substitute(self.slope, {U: self.span.survival}), X):
             forms = [self._over_survival(facts), self._over_amounts(facts)]
             is_elementary = not _holds(self.span.survival, X, _special_functions(self.span.survival))
@@ -257,6 +260,10 @@ def _counted_from_below(span: Span) -> Expr:
 def _holds(expr: Expr, variable: Expr, kinds: tuple[type, ...]) -> bool:
     """Whether the variable is inside a node of one of these kinds."""
     return bool(kinds) and any(variable in node.free_symbols for node in expr.atoms(*kinds))
+
+
+def _has_surd(quantile: Expr) -> bool:
+    return any(p.base.is_Add and p.base.has(U) and p.exp in (S.Half, -S.Half) for p in quantile.atoms(Pow))
 
 
 def _special_functions(expr: Expr) -> tuple[type, ...]:

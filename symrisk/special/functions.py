@@ -51,7 +51,7 @@ class Special(Function):
         with working(bits) as ctx:
             try:
                 arguments = [ctx.convert(argument._to_mpmath(bits)) for argument in self.args]
-                if any(isinstance(argument, ctx.mpc) for argument in arguments):
+                if any(isinstance(argument, ctx.mpc) or ctx.isnan(argument) for argument in arguments):
                     return None
                 value = self.kernel()(ctx, *arguments)
             except (NotReal, ValueError):

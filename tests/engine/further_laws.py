@@ -147,4 +147,15 @@ LAWS = {
         "survival", "(1 + log(x))/x^a", "a=7/2", support=("1", "oo"), where="a > 1"
     ),
     "Gumbel minimum": Typed("survival", "exp(-exp(x/s))", "s=2", PH, LINE),
+    "transmuted Weibull": Typed(
+        "cdf", "(1 + l)*(1 - exp(-x^c)) - l*(1 - exp(-x^c))^2", "l=-1/3 c=3/2", where="-1 <= l <= 1"
+    ),
+    "transmuted log-logistic": Typed(
+        "cdf", "(1 + l)*x^c/(1 + x^c) - l*(x^c/(1 + x^c))^2", "l=1/3 c=3", where="-1 <= l <= 1"
+    ),
+    "alpha-power exponential": Typed("cdf", "(a^(1 - exp(-x)) - 1)/(a - 1)", "a=5/2"),
+    "sloping density": Typed("density", "1 + a*(2*x - 1)", "a=-1/2", TAIL, UNIT, "-1 <= a <= 1"),
+    "linear failure rate that may be flat": Typed(
+        "survival", "exp(-a*x - b*x^2)", "a=1/2 b=0", PH, where="b >= 0"
+    ),
 }
