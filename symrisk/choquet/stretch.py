@@ -71,6 +71,9 @@ class Stretch:
         return [end for end in ends if end is not None]
 
     def routes(self, facts: Facts) -> Iterator[Form]:
+        if (unnested := self._unnested(facts)) is not None:
+            yield unnested
+            return
         quantile = self.span.quantile
         has_level = not _holds(quantile, U, _IMPLICIT)
         has_amount = not _holds(self.span.survival, X, (Root, Opaque))
@@ -94,6 +97,8 @@ class Stretch:
             yield self._over_levels()
 
     def exact(self, facts: Facts) -> Expr:
+        if (unnested := self._unnested(facts)) is not None:
+            return unnested.tidied(facts)
         forms: list[Form | None] = []
         is_explicit = not _holds(self.span.quantile, U, (*_IMPLICIT, LambertW))
         if is_explicit:
@@ -106,6 +111,8 @@ class Stretch:
         return shortest(*found) if self.is_alone else found[-1]
 
     def definitions(self, facts: Facts) -> Iterator[Expr]:
+        if (unnested := self._unnested(facts)) is not None:
+            yield unnested.expr
         is_slow = _holds(self.span.quantile, U, (*_IMPLICIT, *_SLOW_QUANTILES))
         if is_slow and not _holds(self.span.survival, X, (Root, Opaque)):
             yield self._over_amounts(facts).expr
@@ -114,6 +121,26 @@ class Stretch:
     def _over_levels(self) -> Form:
         text = "Integrate the quantile against dg, over the probability of exceedance."
         return Form(text, self.curve * self.slope, U, self.low, self.high, _UNIT)
+
+    def _unnested(self, facts: Facts) -> Form | None:
+        """Where the curve holds an integral from U, changing the order leaves a single one."""
+        for node in self.curve.atoms(Integral):
+            (variable, *ends), *others = node.limits
+            line = None if others or ends[:1] != [U] else linear(self.curve, node)
+            if (
+                line is None
+                or line[0].has(Integral)
+                or any(e.has(U) for e in (line[1], ends[1], node.function))
+            ):
+                continue
+            at_low, at_high = (value_of(self.g, point, facts) for point in (self.low, self.high))
+            if at_low is None or at_high is None:
+                return None
+            inner = line[1] * (self.g - at_low) * substitute(node.function, {variable: U})
+            boundary = line[1] * (at_high - at_low) * substitute(node, {U: self.high})
+            text = "Change the order of the two integrals."
+            return Form(text, line[0] * self.slope + inner, U, self.low, self.high, _UNIT, boundary)
+        return None
 
     def _over_amounts(self, facts: Facts) -> Form:
         text = "Integrate the amount against the distorted density."

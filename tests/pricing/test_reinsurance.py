@@ -112,3 +112,13 @@ def test_a_target_may_be_a_density():
 def test_an_infeasible_target_says_so(law, target):
     with pytest.raises(sr.SymriskError, match="infeasible"):
         sr.cession_for(law, target)
+
+
+def test_a_cession_with_no_closed_quantile_is_one_integral():
+    twin, ceded = stats.lognorm(1, scale=math.e), sr.cede("Lognormal(1, 1)", "p^2").ceded
+    for measure, g in (("Mean", lambda u: u), ("TVaR(0.9)", lambda u: min(10 * u, 1))):
+        parts = ((0, twin.ppf(0.9)), (twin.ppf(0.9), np.inf))
+        expected = sum(
+            integrate.quad(lambda x, g=g: twin.cdf(x) ** 2 * g(twin.sf(x)), *ends)[0] for ends in parts
+        )
+        assert float(sr.derive(measure, ceded)) == pytest.approx(expected, rel=1e-8)
