@@ -128,9 +128,12 @@ def _by_share(law: Law, distortion: Distortion, share: Expr) -> Capital[Formula]
     total = derive(distortion, law)
     finite = true if total.finite_if is None else total.finite_if
     facts = Facts(And(total.domain, finite, level.condition(share)))
-    if facts.empty() or facts.nonpositive(pin(total.expr)):
+    if facts.empty() or (facts.nonpositive(pin(total.expr)) if total.symbols else float(total) <= 0):
         raise _no_share(f"{float(total):g}" if not total.symbols else "infinite or not positive")
+    stated = facts
     facts = facts if facts.positive(pin(total.expr)) else facts.given(pin(total.expr) > 0)
+    # A number's sign is settled above, and SymPy would take long to find it again from an integral.
+    domain = release((facts if total.symbols else stated).condition)
     target = pin(share * total.expr)
     found = _explicit_level(law, distortion, target, pin(total.expr), facts)
     if found is None:
@@ -145,7 +148,7 @@ def _by_share(law: Law, distortion: Distortion, share: Expr) -> Capital[Formula]
     formulas = (
         Formula(
             expr,
-            release(facts.condition),
+            domain,
             None if total.finite_if is None else true,
             steps=(*total.steps, rule),
         )

@@ -87,3 +87,11 @@ def test_least_cost_is_finite_capital_under_an_infinite_mean():
 def test_bad_input(loss, keywords, words):
     with pytest.raises(sr.SymriskError, match=words):
         sr.capital(loss, **keywords)
+
+
+@pytest.mark.slow
+def test_an_adjusted_share_of_a_whole_with_no_closed_form():
+    amount = float(sr.capital("Lognormal(1, 1)", shortfall_share=0.05, distortion="PH(r=0.7)").amount)
+    twin = stats.lognorm(1, scale=math.e)
+    unpaid, whole = (integrate.quad(lambda x: twin.sf(x) ** 0.7, low, np.inf)[0] for low in (amount, 0))
+    assert unpaid == pytest.approx(0.05 * whole, rel=1e-7)
