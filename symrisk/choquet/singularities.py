@@ -19,6 +19,7 @@ from sympy import (
     log,
     lowergamma,
     polygamma,
+    tan,
 )
 from sympy.logic.boolalg import Boolean
 
@@ -140,6 +141,7 @@ def _breaks(value: Expr, singularity: Singularity, facts: Facts) -> bool:
         return False
     pins = {symbol: symbol.value for symbol in value.atoms(Pinned)}
     try:
-        return not is_clean(substitute(value, points[0] | pins))
+        # SymPy can pass through the pole of a tangent, and numbers cannot.
+        return not all(is_clean(substitute(part, points[0] | pins)) for part in (value, *value.atoms(tan)))
     except (TypeError, ValueError):
         return True

@@ -1,4 +1,6 @@
-"""A typed law at a parameter of 0, where its general inverse divides by that parameter."""
+"""Typed laws at values of a parameter where their general forms divide by zero."""
+
+import math
 
 import pytest
 from scipy import integrate, optimize
@@ -37,3 +39,8 @@ def test_a_zero_does_not_swallow_what_has_no_value():
     a, b = Symbol("a"), Symbol("b")
     for expr in (a * LambertW(exp(1 / a)), LambertW(exp(1 / a)) ** a, a * (b + 1 / a), a * (b + log(a))):
         assert substitute(expr, {a: 0}) is nan
+
+
+def test_the_pole_of_a_tangent_at_level_0():
+    formula = sr.derive("TVaR", sr.Law.from_survival("2*atan(x^(-a))/pi"))
+    assert formula.evalf(alpha=0, a=3) == pytest.approx(2 / math.sqrt(3), rel=1e-14)
