@@ -53,7 +53,7 @@ def value(measure, law, **values):
         (lambda: Law.from_survival("exp(-x/s)", where="x > 0"), "not the variable"),
         (lambda: Law.from_survival("exp(-x/s)", where="s > 1, s < 0"), "no values"),
         (lambda: Law.from_survival("exp(-x/s)", where="s < 0"), "rises"),
-        (lambda: Law.from_quantile("(1 + a*(p - 1/2))*log(p/(1 - p))"), r"when a = .*where="),
+        (lambda: Law.from_quantile("p + a*sin(2*pi*p)/10"), r"when a = .*where="),
     ],
 )
 def test_what_is_not_a_law_is_refused_with_the_place(build, words):
@@ -74,6 +74,7 @@ def test_what_is_not_a_law_is_refused_with_the_place(build, words):
         (lambda: Law.from_survival("Max(1 + (a - 1)*x, 0)^(1/(1 - a))"), "0.5", "-1"),
         (lambda: Law.from_quantile("p + a*(p^3 - 3*p^2/2 + p/2)"), "4", "4.01"),
         (lambda: Law.from_survival("exp(-x/a)", where="a real"), "0.01", "0"),
+        (lambda: Law.from_quantile("(1 + a*(p - 1/2))*log(p/(1 - p))"), "1.667", "1.668"),
     ],
 )
 def test_the_domain_narrows_to_where_it_is_a_law(law, inside, outside):

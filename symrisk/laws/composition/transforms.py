@@ -7,11 +7,12 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from sympy import Expr, I, S, ceiling, false, floor, nan, oo, zoo
+from sympy import Expr, Heaviside, I, Piecewise, S, ceiling, false, floor, nan, oo, sign, zoo
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import BRANCHING, Facts
 from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
+from symrisk.choquet.definition import same
 from symrisk.choquet.shapes import Atom, Piece, Span
 from symrisk.choquet.surgery.cutting import cut
 from symrisk.choquet.surgery.ends import highest, lowest, precedes
@@ -19,7 +20,7 @@ from symrisk.choquet.surgery.mapping import coalesced, collapsed, mapped, reflec
 from symrisk.errors import SymriskError
 from symrisk.laws.composition.composed import Composed, operand
 from symrisk.laws.law import Law
-from symrisk.parameters.typed.faults import NotALaw, Wording
+from symrisk.parameters.typed.faults import ASK_FOR_WHERE, NotALaw, Wording
 from symrisk.parameters.typed.reading import continued, read_function, variable_name
 from symrisk.parameters.typed.spelling import spell_function
 from symrisk.parameters.typed.validation import rising_domain
@@ -54,14 +55,15 @@ class Transformed(Composed):
         if self.where == false:
             raise SymriskError("these values are outside the transform's domain; see its where=")
         complaints = []
-        for sign, words in ((1, _FALLS), (-1, _RISES)):
-            vars(self).update(_sign=sign)
+        for direction, words in ((1, _FALLS), (-1, _RISES)):
+            vars(self).update(_sign=direction)
             faults: list[str] = []
             try:
                 return self._where(partial(self._monotone_where, words, faults), "", self.where)
             except SymriskError as error:
                 complaints.append(faults[0] if faults else str(error))
-        raise SymriskError(complaints[0])
+        # A direction that fails only for some values is the one that was meant.
+        raise SymriskError(next((text for text in complaints if ASK_FOR_WHERE in text), complaints[0]))
 
     def _monotone_where(self, words: Wording, faults: list[str], facts: Facts) -> Boolean:
         pieces = self.law.pieces(facts)
@@ -87,10 +89,14 @@ class Transformed(Composed):
                         f"the transform is not a finite real number at an atom of {self.law!r}; "
                         "shift or truncate the law first"
                     )
+        # Only a branch can give an atom a value that the function around it does not bound.
+        has_branches = self.function.has(Piecewise, sign, Heaviside)
         for below, above in pairwise(pieces):
-            if not (start := lowest(above, facts)).is_infinite and facts.negative(
-                start - highest(below, facts)
-            ):
+            if (start := lowest(above, facts)).is_infinite:
+                continue
+            gap = start - highest(below, facts)
+            is_open = has_branches and not gap.is_infinite and not same(gap, S.Zero, facts)
+            if facts.negative(gap) or (is_open and facts.decide(gap < 0)):
                 raise NotALaw(f"the transform turns back at an atom of {self.law!r}; {_REMEDY}")
 
     def _build(self, facts: Facts) -> Sequence[Piece]:

@@ -13,6 +13,8 @@ from symrisk.errors import SymriskError
 from symrisk.parameters import spell
 from symrisk.special.numbers import release
 
+ASK_FOR_WHERE = "it may be valid for other values, so say which are meant with where="
+
 
 class NotALaw(SymriskError):
     """The function fails throughout one case of its parameters."""
@@ -25,7 +27,7 @@ def shown(value: Expr) -> str:
 
 def when(point: Mapping[Symbol, Any]) -> str:
     """The words " when a = 2, b = 0.5" for a point, or nothing for an empty one."""
-    values = ", ".join(f"{symbol} = {float(point[symbol]):.4g}" for symbol in sorted(point, key=str))
+    values = ", ".join(f"{symbol} = {float(point[symbol]):.12g}" for symbol in sorted(point, key=str))
     return f" when {values}" if values else ""
 
 

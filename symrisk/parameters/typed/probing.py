@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from sympy import Add, Expr, Integral, Rational, Sum, Symbol, default_sort_key
 
 from symrisk.calculus.facts import Facts
@@ -15,11 +14,9 @@ from symrisk.choquet.definition import Definition
 from symrisk.errors import SymriskError
 from symrisk.numeric.fast import vectorise
 from symrisk.numeric.precise import NotConverged, Undefined, evaluate, holds
-from symrisk.parameters.typed.faults import NotALaw, Wording, shown, when
+from symrisk.parameters.typed.faults import ASK_FOR_WHERE, NotALaw, Wording, shown, when
+from symrisk.parameters.typed.scatter import Floats, Point, Scatter
 from symrisk.special.numbers import parameters_of, release
-
-Point = dict[Symbol, Expr]
-Floats = NDArray[np.float64]
 
 _NODES = 4000
 _CONFIRMATIONS = 3
@@ -29,7 +26,10 @@ _MOST_SUMS = 12
 _MOST_DIPS = 4
 _ZOOMS = 8
 # Constants that came from Python floats are this far from exact.
-_TOLERANCE = 1e-12
+TOLERANCE = 1e-12
+# An extreme parameter magnifies their error.
+_FAR_TOLERANCE = 1e-7
+_FAR_POINTS = 128
 
 
 def value_off_target(value: Expr, target: Expr, facts: Facts) -> str | None:
@@ -39,7 +39,7 @@ def value_off_target(value: Expr, target: Expr, facts: Facts) -> str | None:
         # Quadrature in floats is far quicker, and a miss is looked at again.
         if value.has(Integral):
             rough = vectorise(value, symbols)(*(float(point[symbol]) for symbol in symbols))
-            if abs(rough - int(target)) <= _TOLERANCE:
+            if abs(rough - int(target)) <= TOLERANCE:
                 continue
         try:
             number = evaluate(release(value), point, 15)
@@ -47,9 +47,26 @@ def value_off_target(value: Expr, target: Expr, facts: Facts) -> str | None:
             return shown(value)
         except NotConverged:
             continue
-        if not abs(number - int(target)) <= _TOLERANCE:
+        if not abs(number - int(target)) <= TOLERANCE:
             digits = 6 if not abs(number - int(target)) <= 1e-4 else 14
             return f"{float(number):.{digits}g}{when({symbol: point[symbol] for symbol in symbols})}"
+    return None if not symbols or value.has(Integral, Sum) else _off_target_far_out(value, target, facts)
+
+
+def _off_target_far_out(value: Expr, target: Expr, facts: Facts) -> str | None:
+    """exp(−100·a) passes for 0 at every moderate value."""
+    if facts.zero(value - target):
+        return None
+    symbols = parameters_of(value)
+    scatter = Scatter(facts, symbols, value, _FAR_POINTS)
+    misses = abs(vectorise(value, symbols)(*scatter.columns) - int(target)) > _FAR_TOLERANCE
+    for point in filter(None, map(scatter.exact, np.flatnonzero(misses)[:_CONFIRMATIONS])):
+        try:
+            number = evaluate(release(value), point, 15)
+        except SymriskError:
+            continue
+        if abs(number - int(target)) > _FAR_TOLERANCE:
+            return f"{float(number):.9g}{when({symbol: point[symbol] for symbol in symbols})}"
     return None
 
 
@@ -66,8 +83,9 @@ def probe(definition: Definition, stretch: SmoothPiece, facts: Facts, words: Wor
     point, (complain, node) = failed[0]
     place = f"at {words.at(node)}{when(point)}"
     if len(failed) == len(points):
-        raise NotALaw(complain(place, None))
-    raise SymriskError(complain(place, "it is a law for other values, so say which are meant with where="))
+        hint = ", or if other values are meant, say which with where=" if symbols else ""
+        raise NotALaw(complain(place, None) + hint)
+    raise SymriskError(complain(place, ASK_FOR_WHERE))
 
 
 def _points(facts: Facts, symbols: tuple[Symbol, ...], thorough: bool) -> Iterator[Point]:
@@ -75,12 +93,13 @@ def _points(facts: Facts, symbols: tuple[Symbol, ...], thorough: bool) -> Iterat
     if not symbols:
         yield {}
         return
-    moderate = [{s: point[s] for s in symbols} for point in facts.points(6 if thorough else 2, symbols)]
-    yield from moderate
+    moderate = facts.points(6 if thorough else 2, symbols)
+    yield from ({s: point[s] for s in symbols} for point in moderate)
     for point in moderate[:2] if thorough else ():
         for symbol in symbols:
             for factor in (_STRETCH, Rational(1, _STRETCH)):
-                yield _toward(point, symbol, point[symbol] * factor, facts)
+                moved = _toward(point, symbol, point[symbol] * factor, facts)
+                yield {s: moved[s] for s in symbols}
 
 
 def _toward(point: Point, symbol: Symbol, goal: Expr, facts: Facts) -> Point:
@@ -102,12 +121,14 @@ def _fault(
     point: Point,
     words: Wording,
 ) -> tuple[Callable[[str, str | None], str], float] | None:
-    nodes = _grid(*(float(evaluate(release(end), point)) for end in (stretch.low, stretch.high)))
+    low, high = (float(evaluate(release(end), point)) for end in (stretch.low, stretch.high))
+    nodes = grid(low, high, _NODES)
+    nodes = np.unique(nodes[~np.isnan(nodes)])
     with np.errstate(all="ignore"):
         clusters = [found for inner in sums for found in _clusters(inner, nodes, point)]
         nodes = np.unique(np.concatenate([nodes, *clusters]))
         values = np.broadcast_to(function(nodes, *map(float, point.values())), nodes.shape)
-        excess = -values if definition.given == "density" else np.diff(values) - _TOLERANCE * abs(values[1:])
+        excess = -values if definition.given == "density" else np.diff(values) - TOLERANCE * abs(values[1:])
 
     def exact(index: int) -> Any:
         return evaluate(release(stretch.expr), {**point, definition.variable: Rational(nodes[index])}, 20)
@@ -136,16 +157,16 @@ def _is_real(exact: Callable[[int], object], index: int) -> bool:
     return value == value
 
 
-def _grid(low: float, high: float) -> Floats:
-    """Nodes that are dense in the middle of an interval and reach far toward both ends."""
-    spread = 14 * np.sinh(np.linspace(-1.45, 1.45, _NODES))
+def grid(low: float, high: float, count: int) -> Floats:
+    """Nodes that are dense in the middle of an interval and reach far toward both ends, or NaN past them."""
+    spread = 14 * np.sinh(np.linspace(-1.45, 1.45, count))
     if np.isfinite(low) and np.isfinite(high):
         nodes = low + (high - low) / (1 + np.exp(-spread))
     elif np.isfinite(low) or np.isfinite(high):
-        nodes = low + np.exp(spread) if np.isfinite(low) else high - np.exp(spread)
+        nodes = low + np.exp(spread) if np.isfinite(low) else high - np.exp(-spread)
     else:
         nodes = np.sinh(spread)
-    return np.unique(nodes[(low < nodes) & (nodes < high)])
+    return np.where((low < nodes) & (nodes < high), nodes, np.nan)
 
 
 def _inner_sums(expr: Expr, definition: Definition) -> list[Callable[..., Floats]]:

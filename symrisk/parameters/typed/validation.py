@@ -1,7 +1,8 @@
 """Checks that a typed function is a law, and finds the parameter values for which it is.
 
 What can be proved is proved. Conditions that the ends and the jumps impose narrow the domain. The rest is
-tried on a grid, at several parameter values; a failure there is confirmed at high precision.
+tried on a grid, at parameter values from all over the domain. A failure there is confirmed at high precision,
+and narrows the domain to the exact region if that can be found.
 """
 
 from __future__ import annotations
@@ -11,19 +12,39 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
-from sympy import And, Eq, Expr, Not, Or, Piecewise, Pow, S, default_sort_key, false, log, oo, true
+from sympy import (
+    And,
+    Eq,
+    Expr,
+    Function,
+    Not,
+    Or,
+    Piecewise,
+    Pow,
+    S,
+    default_sort_key,
+    exp,
+    false,
+    log,
+    oo,
+    true,
+)
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import cases
 from symrisk.calculus.differentiate import differentiate
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.pieces import SmoothPiece
+from symrisk.calculus.signs.polynomials import is_rational
+from symrisk.calculus.smoothness import is_smooth
 from symrisk.calculus.tails import eventual_sign, integrable, limit
 from symrisk.choquet.definition import Definition, mass_above, same
 from symrisk.choquet.surgery.ends import value_at
 from symrisk.errors import SymriskError
-from symrisk.parameters.typed.faults import WORDINGS, NotALaw, Wording, shown
+from symrisk.parameters.typed.faults import ASK_FOR_WHERE, WORDINGS, NotALaw, Wording, shown, when
 from symrisk.parameters.typed.probing import probe, value_off_target
+from symrisk.parameters.typed.scatter import is_costly
+from symrisk.parameters.typed.sweeping import open_factors, sweep
 from symrisk.special.numbers import release
 from symrisk.special.variables import X
 
@@ -135,21 +156,48 @@ class _Inspection:
         return stretch.expr if is_density else -differentiate(stretch.expr, self.variable)
 
     def check_inside(self, stretch: SmoothPiece, proved: bool) -> None:
+        """Require the right direction between the ends. Their conditions are necessary, but not enough."""
+        if proved or not self.definition.symbols:
+            self.sample(stretch, proved)
+            return
+        fault: SymriskError | None = None
         try:
-            probe(self.definition, stretch, self.facts, self.words, thorough=not proved)
-        except SymriskError as fault:
-            # The exact region is sought only for a quadratic: beyond that the search is slow.
-            weight = self.weight(stretch)
-            quadratic = not weight.diff(self.variable, 2).has(self.variable)
-            if proved or not self.definition.symbols or not quadratic:
-                raise
-            from symrisk.calculus.inequality import nonnegative_on
+            self.sample(stretch, proved)
+        except SymriskError as error:
+            fault = error
+        core = open_factors(self.weight(stretch), self.inside(stretch))
+        if fault is not None and is_costly(core):
+            raise fault
+        # Samples can miss a thin set, so the exact search also runs wherever it is quick.
+        if fault is None and not is_rational(core):
+            return
+        from symrisk.calculus.inequality import nonnegative_on
 
-            region = nonnegative_on(weight, self.variable, stretch.low, stretch.high, self.facts).region
-            if region is None:
-                raise
-            self.require(region, partial(str, fault))
-            probe(self.definition, stretch, self.facts, self.words, thorough=False)
+        found = nonnegative_on(self.weight(stretch), self.variable, stretch.low, stretch.high, self.facts)
+        if fault is None and found.witness:
+            values = {
+                symbol: found.witness[symbol] for symbol in self.definition.symbols if symbol in found.witness
+            }
+            place = f"at {self.words.at(found.witness[self.variable])}{when(values)}"
+            fault = SymriskError(self.words.wrong_way(place, ASK_FOR_WHERE))
+        if fault is None:
+            return
+        if found.region is None or found.proved:
+            raise fault
+        self.require(found.region, partial(str, fault))
+        # The region says nothing of poles, or of values that are not real.
+        self.sample(stretch, proved)
+
+    def sample(self, stretch: SmoothPiece, proved: bool) -> None:
+        # A proof of the slope's sign holds only where the function has a value.
+        proved = proved and is_smooth(stretch.expr, self.variable, self.inside(stretch))
+        probe(self.definition, stretch, self.facts, self.words, thorough=not proved)
+        is_real = all(isinstance(call, exp | log) for call in stretch.expr.atoms(Function))
+        if self.definition.symbols and not (proved and is_real):
+            sweep(self.definition, stretch, None if proved else self.weight(stretch), self.facts, self.words)
+
+    def inside(self, stretch: SmoothPiece) -> Facts:
+        return self.facts.between(self.variable, stretch.low, stretch.high)
 
     def check_real(self, stretch: SmoothPiece) -> None:
         """Require that what stands under a root or a logarithm is not negative near either end."""
@@ -157,7 +205,7 @@ class _Inspection:
         radicands |= {call.args[0] for call in stretch.expr.atoms(log)}
         known = stretch.expr.free_symbols
         for radicand in sorted((r for r in radicands if r.free_symbols <= known), key=default_sort_key):
-            if self.facts.between(self.variable, stretch.low, stretch.high).nonnegative(radicand):
+            if self.inside(stretch).nonnegative(radicand):
                 continue
             self.require_near_ends(radicand, stretch, self.words.not_real)
 
@@ -174,7 +222,7 @@ class _Inspection:
         """Require the right direction near both ends, and return whether it is proved in between."""
         self.check_real(stretch)
         weight = self.weight(stretch)
-        if self.facts.between(self.variable, stretch.low, stretch.high).nonnegative(weight):
+        if self.inside(stretch).nonnegative(weight):
             return True
         self.require_near_ends(weight, stretch, self.words.wrong_way)
         return False
