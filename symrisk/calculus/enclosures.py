@@ -25,6 +25,9 @@ Interval = Any
 _SPARE_DIGITS = 12
 _LARGEST_EXPONENT = 2.0**70
 _LARGEST_SIZE_BITS = 20_000
+# These are computed to as many bits as their shape has before its point, and more.
+_GAMMAS = (sp.gamma, sp.loggamma, sp.factorial, sp.beta, sp.binomial)
+_INCOMPLETE_GAMMAS = (sp.uppergamma, sp.lowergamma)
 
 
 class NotEnclosed(Exception):
@@ -185,6 +188,9 @@ class _Enclosure:
 
     def _computed(self, expr: Expr) -> Interval:
         if not expr.free_symbols.isdisjoint(self.box):
+            raise NotEnclosed
+        count = 2 if isinstance(expr, _GAMMAS) else int(isinstance(expr, _INCOMPLETE_GAMMAS))
+        if any(abs(self.of(shape)) > _LARGEST_EXPONENT for shape in expr.args[:count]):
             raise NotEnclosed
         digits = prec_to_dps(self.bits)
         value = _digits(expr, digits + _SPARE_DIGITS)

@@ -66,7 +66,7 @@ def settle(
             if _is_worth_a_case(fork.condition):
                 raise
             answer = None
-        except (SymriskError, TooManyCases):
+        except (SymriskError, TooManyCases, RecursionError):
             answer = None
         if answer is None:
             stuck.append(case)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
-from sympy import And, Expr, S, Symbol, oo
+from sympy import And, Expr, Function, Pow, S, Symbol, oo, postorder_traversal
 from sympy.core.relational import Relational
 
 from symrisk.calculus.facts import Facts
@@ -59,7 +59,10 @@ def holds_on(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, allow
 
     def answers() -> Iterator[bool | None]:
         for piece in pieces:
-            yield _on_piece(piece, var, facts, allowed)
+            answer = _on_piece(piece, var, facts, allowed)
+            if answer is False:
+                _part_from_singular_ends(piece, var, (low, high), facts)
+            yield answer
         # A weak inequality carries over to a kink by continuity; a strict one does not.
         kinks = [(piece.high, piece.expr) for piece in pieces[:-1] if piece.at_high is None]
         for place, there in [*_jumps(pieces), *(kinks if allowed == POSITIVE else ())]:
@@ -69,6 +72,26 @@ def holds_on(expr: Expr, var: Symbol, low: Expr, high: Expr, facts: Facts, allow
             yield facts.decide(relation(value, allowed)) or not facts.decide(inner)
 
     return every(answers())
+
+
+def _part_from_singular_ends(piece: SmoothPiece, var: Symbol, ends: tuple[Expr, Expr], facts: Facts) -> None:
+    """Fork where an end of the piece may reach an end of the interval at which the expression is singular.
+
+    The facts speak only of finite values: to them Φ(Φ⁻¹(1 − q)) < 1, which is not so at q = 0.
+    """
+    for own, end in zip((piece.low, piece.high), ends, strict=True):
+        if (
+            own != end
+            and end.is_finite is not False
+            and variables(own)
+            and _is_singular(piece.expr, var, end)
+        ):
+            facts.decide(relation(own, ZERO, end))
+
+
+def _is_singular(expr: Expr, var: Symbol, place: Expr) -> bool:
+    nodes = (node for node in postorder_traversal(expr) if isinstance(node, Function | Pow) and node.has(var))
+    return any(substitute(node, {var: place}).has(oo, -oo, S.ComplexInfinity, S.NaN) for node in nodes)
 
 
 def _jumps(pieces: list[SmoothPiece]) -> list[tuple[Expr, Expr]]:

@@ -92,3 +92,23 @@ def test_attitudes_of_tvar_and_the_mean():
     assert [name for name, verdict in sr.Mean().attitudes().items() if verdict] == [
         f"{notion} neutral" for notion in ("global", "weighted global", "local", "absolute")
     ]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "identity"),
+    [
+        ("TVaR(q)", "Wang(lam=l)", {"q": 0, "l": 0}),
+        ("Wang(lam=l)", "TVaR(q)", {"q": 0, "l": 0}),
+        ("PH(r=r)", "TVaR(q)", {"q": 0, "r": 1}),
+        ("DualPower(m)", "Wang(lam=l)", {"m": 1, "l": 0}),
+        ("Gini(a)", "TVaR(q)", {"a": 0, "q": 0}),
+    ],
+)
+def test_two_families_meet_at_the_mean(first, second, identity):
+    verdict = sr.equivalent(first, second)
+    assert verdict.status == "conditional"
+    assert verdict.condition == sp.And(*(sp.Eq(sp.Symbol(name), value) for name, value in identity.items()))
+
+
+def test_dominance_on_the_edge_where_a_kink_reaches_the_end():
+    assert sr.Wang().dominates(sr.TVaR()).condition == sp.Eq(alpha, 0) & (sp.Symbol("lam") >= 0)
