@@ -13,8 +13,9 @@ from sympy.logic.boolalg import Boolean
 
 from symrisk.errors import SymriskError, did_you_mean
 from symrisk.special.numbers import build
-from symrisk.syntax import sizes
+from symrisk.syntax import operations, sizes
 from symrisk.syntax.functions import CONSTANTS, NUMERIC_FUNCTIONS, STRUCTURES, spelled_out
+from symrisk.syntax.operations import Operation
 from symrisk.syntax.tokens import quoted
 from symrisk.syntax.tree import Node
 
@@ -48,6 +49,12 @@ def evaluate(node: Node, names: Names | None = None) -> Any:
     In `names`, a function, a class or a `Macro` answers to a called name; anything else to a bare name.
     """
     return _Evaluation(names or {}).value(node)
+
+
+def evaluate_as_written(node: Node, names: Names | None = None) -> tuple[Any, list[Operation]]:
+    """The value of a tree, and every operation on the way to it, innermost first."""
+    recording = _Recording(names or {})
+    return recording.value(node), recording.operations
 
 
 def is_condition(value: object) -> bool:
@@ -144,14 +151,22 @@ class _Evaluation:
         pairs = list(zip(node.operators, values[1:], strict=True))
         if all(isinstance(value, Expr) for value in values):
             if node.kind == "sum":
-                return Add(values[0], *(value if sign == "+" else -value for sign, value in pairs))
-            return Mul(values[0], *(value if sign == "*" else 1 / value for sign, value in pairs))
+                return self.joined(Add, [values[0], *(v if sign == "+" else -v for sign, v in pairs)])
+            return self.joined(
+                Mul, [values[0], *(v if sign == "*" else self.inverse(v) for sign, v in pairs)]
+            )
         result = values[0]
         for sign, value in pairs:
             result = _ARITHMETIC[sign](result, value)
         return result
 
     read_product = read_sum
+
+    def joined(self, kind: type, operands: list[Expr]) -> Expr:
+        return kind(*operands)
+
+    def inverse(self, divisor: Expr) -> Expr:
+        return 1 / divisor
 
     def read_prefix(self, node: Node) -> Any:
         if node.name == "~":
@@ -191,7 +206,7 @@ class _Evaluation:
     def structure(self, name: str, node: Node) -> Basic:
         if _holds_string(node):
             raise SymriskError(f"{quoted(node.text)} holds a quoted string; remove the quotes")
-        arguments = [self.value(part) for part in node.parts]
+        arguments = self.arguments_of(name, node)
         if name == "Piecewise" and not all(
             isinstance(pair, tuple) and len(pair) == 2 and is_condition(pair[1]) for pair in arguments
         ):
@@ -203,6 +218,9 @@ class _Evaluation:
         ):
             raise SymriskError(f"{name} needs a variable and two ends, as in {name}(exp(-t), (t, 0, oo))")
         return STRUCTURES[name](*arguments)
+
+    def arguments_of(self, name: str, node: Node) -> list[Any]:
+        return [self.value(part) for part in node.parts]
 
     def apply(self, function: Callable[..., Any], arguments: list[Any], node: Node) -> Any:
         if not all(isinstance(argument, Expr) for argument in arguments):
@@ -216,6 +234,47 @@ class _Evaluation:
             if arguments[0].is_Rational and arguments[1].is_Integer:
                 return function(*arguments)
         return build(function, *arguments)
+
+
+class _Recording(_Evaluation):
+    def __init__(self, names: Names) -> None:
+        super().__init__(names)
+        self.operations: list[Operation] = []
+        self._of_arguments: dict[int, list[tuple[Any, list[Operation]]]] = {}
+
+    def joined(self, kind: type, operands: list[Expr]) -> Expr:
+        self.operations.append(Operation(kind, tuple(operands)))
+        return super().joined(kind, operands)
+
+    def inverse(self, divisor: Expr) -> Expr:
+        self.operations.append(Operation(sympy.Pow, (divisor, sympy.S.NegativeOne)))
+        return super().inverse(divisor)
+
+    def apply(self, function: Callable[..., Any], arguments: list[Any], node: Node) -> Any:
+        value = super().apply(function, arguments, node)
+        # log(0) and Phiinv(1), typed with those numbers, are infinities.
+        if all(isinstance(part, Expr) and not part.is_infinite for part in (*arguments, value)):
+            self.operations += operations.of_call(function, arguments)
+        return value
+
+    def read_comparison(self, node: Node) -> Boolean:
+        return self.apart(super().read_comparison, node)[0]
+
+    def apart(self, read: Callable[[Node], Any], node: Node) -> tuple[Any, list[Operation]]:
+        """A value with its operations, which are kept out of the record."""
+        start = len(self.operations)
+        value = read(node)
+        own, self.operations = self.operations[start:], self.operations[:start]
+        return value, own
+
+    def arguments_of(self, name: str, node: Node) -> list[Any]:
+        read = self._of_arguments[id(node)] = [self.apart(self.value, part) for part in node.parts]
+        return [value for value, _ in read]
+
+    def structure(self, name: str, node: Node) -> Basic:
+        value = super().structure(name, node)
+        self.operations += operations.of_structure(name, self._of_arguments.pop(id(node)))
+        return value
 
 
 def _holds_string(node: Node) -> bool:

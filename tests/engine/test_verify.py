@@ -280,3 +280,46 @@ def test_claims_about_every_law(claim, status):
 def test_bad_input(arguments, keywords, message):
     with pytest.raises(sr.SymriskError, match=message):
         sr.verify(*arguments, **keywords)
+
+
+@pytest.mark.parametrize("measure", ["Mean", "TVaR(1/2)"])
+def test_a_gamma_function_of_a_huge_argument_is_not_computed(measure):
+    verdict = sr.verify(sr.derive(measure, "Weibull(k, 1)"), "0.88", relation=">=")
+    assert verdict.status in ("proved", "supported")
+
+
+@pytest.mark.parametrize(
+    ("claim", "status"),
+    [
+        ("StandardDeviationPremium(3) >= VaR(0.95)", "refuted"),
+        ("StandardDeviationPremium(3) >= VaR(tail=5%)", "refuted"),
+        ("StandardDeviationPremium(4) >= TVaR(0.95)", "refuted"),
+        # Cantelli's inequality, which is sharp.
+        ("StandardDeviationPremium(3) >= VaR(0.9)", "supported"),
+    ],
+)
+def test_example_laws_jump_beside_the_levels_of_the_claim(claim, status):
+    assert sr.verify(claim).status == status
+
+
+def test_the_other_sign_is_tried_far_out():
+    verdict = sr.verify("Mean() == LambertW(m*exp(m))", law="Normal(m, 1)")
+    assert verdict.status == "conditional"
+    assert verdict.witness["m"] < -1
+
+
+def test_each_step_of_a_short_quantile_has_its_region():
+    verdict = sr.verify("TVaR(q) == p/(1 - q)", law="Binomial(1, p)")
+    assert [truth(verdict.condition, p="0.3", q=q) for q in ("0", "0.7", "0.71")] == [True, True, False]
+    assert sr.verify("TVaR(q) == Min(1, p/(1 - q))", law="Binomial(1, p)").status == "proved"
+
+
+def test_a_claim_that_holds_on_the_first_step_is_not_refuted():
+    assert sr.verify("TVaR(q) == l/(1 - q)", law="Poisson(l)").status == "conditional"
+    assert sr.verify("TVaR(q) == 2*l/(1 - q)", law="Poisson(l)").status == "refuted"
+
+
+def test_a_verdict_names_its_claim(tvar):
+    assert sr.verify("TVaR(q) >= VaR(q)").claim == "TVaR(q) >= VaR(q)"
+    assert sr.verify(Symbol("x") ** 2, "0", relation=">=").claim.endswith("2 >= 0")
+    assert sr.verify(tvar, TVAR).claim == f"{tvar.title} == {TVAR}"

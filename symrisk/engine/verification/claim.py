@@ -16,6 +16,7 @@ from symrisk.engine.verification import rounding
 from symrisk.engine.verification.abbreviations import check_names, tree_of, written_out
 from symrisk.engine.verification.comparison import Comparison
 from symrisk.engine.verification.every_law import TwoPointReader, on_examples, on_two_points
+from symrisk.engine.verification.examples import example_laws
 from symrisk.engine.verification.hints import repair_hints, symbol_hints
 from symrisk.engine.verification.reading import NeedsLaw, Reader
 from symrisk.engine.verification.sides import Side
@@ -65,7 +66,8 @@ class Setting:
         if verdict is not None:
             return verdict
         return on_examples(
-            lambda law: replace(self, law=law, hints=False, inexact=_EXAMPLE).compared(left, relation, right)
+            lambda law: replace(self, law=law, hints=False, inexact=_EXAMPLE).compared(left, relation, right),
+            example_laws(tree_of(side, self.let) for side in (left, right) if isinstance(side, str)),
         )
 
     def _without_examples(self, left: Operand, relation: str, right: Operand) -> Verdict | None:
@@ -113,7 +115,7 @@ class Setting:
         try:
             answer = self._reader(Reader).called(node)
         except NeedsLaw:
-            return on_examples(lambda law: replace(self, law=law)._property(node))
+            return on_examples(lambda law: replace(self, law=law)._property(node), example_laws([node]))
         if isinstance(answer, Verdict):
             return answer
         if type(answer).__name__ not in ("bool", "bool_"):

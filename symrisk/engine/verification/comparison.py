@@ -18,6 +18,7 @@ from symrisk.calculus.identity import factored_form, is_identically_zero
 from symrisk.calculus.signs.logic import outer_nodes
 from symrisk.engine.verification.findings import Finding, Outcome, examine
 from symrisk.engine.verification.sides import MEANINGLESS, Side
+from symrisk.engine.verification.steps import first_steps
 from symrisk.engine.verification.witnesses import WITHOUT_ENCLOSURE, Point, Trial, number, simplified
 from symrisk.errors import SymriskError
 from symrisk.printing.text import pretty
@@ -142,15 +143,33 @@ class Comparison:
             return "It is proved but for special values, of which no example was found."
         if any(part.finite_if is None for part in self.parts):
             return "The sides agree exactly, but it is not proved that they are finite."
-        return self.inexact
+        return self.left.doubt or self.right.doubt or self.inexact
+
+    def _holds_on_a_first_step(self, case: Case[Finding]) -> bool:
+        """A formula that ignores the steps of a quantile is often right on the first, which points miss."""
+        trial = case.value.trial
+        for step in first_steps(trial.left - trial.right) if case.value.is_finite else ():
+            try:
+                found = [
+                    self._examined(part) for part in cases(self.trial, case.facts.given(step), MAX_CASES)
+                ]
+            except TooManyCases:
+                continue
+            sound = (part for part in found if part.value.outcome in (Outcome.PROVED, Outcome.AGREES))
+            if any(p.value.point is not None and not _is_thin(replace(p, start=case.start)) for p in sound):
+                return True
+        return False
 
     def _with_failures(self, found: Sequence[Case[Finding]], failures: Sequence[Case[Finding]]) -> Verdict:
         sound = [case for case in found if case.value.outcome in (Outcome.PROVED, Outcome.AGREES)]
         partial = [case for case in failures if case.value.holds_on != false]
         shown = min(failures, key=lambda case: (_is_thin(case), not case.value.is_finite))
-        if not any(case.value.point is not None and not _is_thin(case) for case in (*sound, *partial)):
+        is_seen = any(case.value.point is not None and not _is_thin(case) for case in (*sound, *partial))
+        if not is_seen and not any(map(self._holds_on_a_first_step, failures)):
             return _failure("refuted", None, shown, "")
-        if any(case.value.outcome is Outcome.OPEN or case.value.holds_on is None for case in found):
+        if not is_seen or any(
+            case.value.outcome is Outcome.OPEN or case.value.holds_on is None for case in found
+        ):
             return _failure(
                 "conditional", None, shown, "It holds on part of the domain, whose extent is not known."
             )

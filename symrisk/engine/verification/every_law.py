@@ -11,7 +11,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from sympy import And, Expr, Symbol, ceiling, floor, true
+from sympy import Add, And, Expr, Mul, Symbol, ceiling, floor, true
+from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import BRANCHING, Facts
 from symrisk.calculus.identity import is_identically_zero
@@ -27,15 +28,6 @@ from symrisk.special import U, pin, release, substitute
 
 # No text can spell these, so they clash with no symbol of a claim.
 CHANCE, LOW, STEP = Symbol("P(X > min X)"), Symbol("min X"), Symbol("max X − min X")
-
-EXAMPLES = (
-    "Discrete([0, 1, 5], [1/4, 1/2, 1/4])",
-    "Discrete([-30, -2, 40], [1/10, 89/100, 1/100])",
-    "Uniform(-2, 1)",
-    "Discrete([-3], [1])",
-    "Discrete([1/100, 1/10], [3/5, 2/5])",
-    "Uniform(1, 40)",
-)
 
 
 class _TwoPointValue(Formula):
@@ -67,6 +59,9 @@ def on_two_points(comparison: Comparison) -> Verdict | None:
     difference = left.written - right.written
     weights = [difference.diff(slot) for slot in slots]
     bends = [*weights, *difference.atoms(*BRANCHING, floor, ceiling)]
+    # Even if it cancels, a logarithm of a measure asks something of the law.
+    asked = [each for each in (*left.operations, *right.operations) if each.kind not in (Add, Mul)]
+    bends += [part for each in asked for part in (*each.arguments, each.reached)]
     is_direct = all(isinstance(parts[slot], _TwoPointValue) for slot in slots)
     is_linear = is_direct and not comparison.where.has(STEP) and not any(part.has(*slots) for part in bends)
     constant = difference.xreplace(dict.fromkeys(slots, 0)) if is_linear else difference
@@ -92,7 +87,7 @@ def _at(side: Side, values: dict[Symbol, int]) -> Side:
     def placed(part: Formula) -> Formula:
         return part.replace(expr=substitute(part.expr, values), domain=substitute(part.domain, values))
 
-    return Side(side.written, {slot: placed(part) for slot, part in side.parts.items()})
+    return replace(side, parts={slot: placed(part) for slot, part in side.parts.items()})
 
 
 def _dominance(comparison: Comparison) -> Verdict | None:
@@ -101,26 +96,28 @@ def _dominance(comparison: Comparison) -> Verdict | None:
     conditions = And.make_args(comparison.facts.condition)
     facts = Facts(And(*(condition for condition in conditions if not condition.has(CHANCE))))
     found = nonnegative_on(pin(gap if comparison.relation == ">=" else -gap), CHANCE, 0, 1, facts)
-    if found.region is None or found.proved:
+    defined = None if found.region is None else _where_defined(comparison)
+    if found.region is None or defined is None:
+        return None
+    if found.proved and defined == true:
         proof = (
             "One combination of distortions lies above the other, so it holds wherever the terms are finite."
         )
-        return (
-            Verdict("proved", true, explanation=proof) if found.proved and _is_defined(comparison) else None
-        )
-    if facts.given(found.region).empty():
+        return Verdict("proved", true, explanation=proof)
+    region = And(found.region, pin(defined))
+    if facts.given(region).empty():
         return None
-    outside = replace(comparison, where=And(comparison.where, release(~found.region))).verdict()
+    outside = replace(comparison, where=And(comparison.where, release(~region))).verdict()
     if outside.witness is None:
         return None
-    return _with_law(replace(outside, status="conditional", condition=release(found.region)))
+    return _with_law(replace(outside, status="conditional", condition=release(region)))
 
 
-def _is_defined(comparison: Comparison) -> bool:
-    return all(
-        replace(comparison, left=s, right=s).verdict().status == "proved"
-        for s in (comparison.left, comparison.right)
-    )
+def _where_defined(comparison: Comparison) -> Boolean | None:
+    """The parameters at which both sides have a value, if they are known."""
+    found = [replace(comparison, left=s, right=s).verdict() for s in (comparison.left, comparison.right)]
+    conditions = [verdict.condition for verdict in found if verdict.condition is not None]
+    return And(*conditions) if len(conditions) == 2 and not And(*conditions).has(CHANCE) else None
 
 
 def _with_law(verdict: Verdict) -> Verdict:
@@ -131,7 +128,7 @@ def _with_law(verdict: Verdict) -> Verdict:
     return replace(verdict, witness=witness, explanation=f"On {law}: {verdict.explanation}")
 
 
-def on_examples(verdict_on: Callable[[str], Verdict], laws: Iterable[str] = EXAMPLES) -> Verdict:
+def on_examples(verdict_on: Callable[[str], Verdict], laws: Iterable[str]) -> Verdict:
     """A general claim, tried on some laws. They can refute it, and never prove it."""
     tried, open_verdict = [], None
     for law in laws:

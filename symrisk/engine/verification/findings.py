@@ -27,7 +27,7 @@ from symrisk.special import release, substitute
 
 _NOT_FINITE = (S.Infinity, S.NegativeInfinity, S.NaN, MEANINGLESS)
 # Generic points, then outlying ones, for sides that are cheap to evaluate and for costly ones.
-_POINTS = {False: (8, 54), True: (3, 3)}
+_POINTS = {False: (8, 72), True: (3, 4)}
 # How many generic points the edges are approached from.
 _STARTS = 3
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from symrisk.engine.catalogues import LAW_NAMES, MEASURE_NAMES
 from symrisk.engine.reading import read
+from symrisk.engine.verification.cancellations import doubt_under_binders, unbound
 from symrisk.engine.verification.integrals import integral
 from symrisk.engine.verification.sides import Side
 from symrisk.engine.verification.words import Words, value_on
@@ -21,9 +22,10 @@ from symrisk.measures.distortion import require_distortion
 from symrisk.measures.measure import Measure
 from symrisk.results.formula import Formula
 from symrisk.special import standard_form
-from symrisk.syntax.evaluation import evaluate
+from symrisk.syntax.evaluation import evaluate, evaluate_as_written
 from symrisk.syntax.expressions import as_expression
 from symrisk.syntax.functions import NUMERIC_FUNCTIONS, STRUCTURES, spelled_out
+from symrisk.syntax.operations import Operation
 from symrisk.syntax.tokens import quoted
 from symrisk.syntax.tree import Node
 
@@ -51,6 +53,7 @@ class Reader:
         self.parts: dict[Symbol, Formula] = {}
         self.has_floats = False
         self._slots: dict[str, str] = {}
+        self._integrals: dict[tuple[Integral, Boolean], Symbol] = {}
 
     def measured(self, measure: Measure) -> Formula:
         if self.law is None:
@@ -58,21 +61,26 @@ class Reader:
         return value_on(measure, self.law)
 
     def side(self, prepared: Node) -> Side:
-        written = evaluate(prepared, self.names)
+        written, operations = evaluate_as_written(prepared, self.names)
         if not isinstance(written, Expr):
             raise SymriskError(f"{quoted(prepared.text)} is not an expression; write a number or a formula")
-        return self.side_of(written)
+        return self.side_of(written, operations)
 
-    def side_of(self, written: Expr) -> Side:
+    def side_of(self, written: Expr, operations: Sequence[Operation] = ()) -> Side:
         written = standard_form(written)
-        if written.has(Integral):
-            domains = (part.domain for part in self.parts.values())
-            written = self._integrated(written, And(self.domain, self.where, *domains))
-        return self._side(written)
+        operations = [each.mapped(standard_form) for each in dict.fromkeys(operations)]
+        scope = And(self.domain, self.where, *(part.domain for part in self.parts.values()))
+        doubt = doubt_under_binders(operations, written, self.parts, scope)
+        kept = list(unbound(operations, self.parts))
+        self._integrals = {}
+        written = self._integrated(written, scope)
+        kept = [each.mapped(lambda part: self._integrated(part, scope)) for each in kept]
+        return replace(self._side(written, kept), doubt=doubt)
 
-    def _side(self, written: Expr) -> Side:
+    def _side(self, written: Expr, operations: Sequence[Operation] = ()) -> Side:
+        used = written.free_symbols.union(*(each.free_symbols for each in operations))
         return Side(
-            written, {slot: part for slot, part in self.parts.items() if slot in written.free_symbols}
+            written, {slot: part for slot, part in self.parts.items() if slot in used}, tuple(operations)
         )
 
     def _integrated(self, expr: Any, scope: Boolean) -> Any:
@@ -81,6 +89,9 @@ class Reader:
             return expr
         if not isinstance(expr, Integral):
             return expr.func(*(self._integrated(argument, scope) for argument in expr.args))
+        if (expr, scope) in self._integrals:
+            return self._integrals[expr, scope]
+        slot = self._integrals[expr, scope] = Dummy("integral")
         *inner, (variable, *ends) = expr.limits
         if len(ends) != 2:
             raise SymriskError(f"the integral over {variable} has no ends; write (t, low, high)")
@@ -88,7 +99,6 @@ class Reader:
         low, high = (self._plain(self._integrated(end, scope)) for end in ends)
         body = Integral(expr.function, *inner) if inner else expr.function
         integrand = self._side(self._integrated(body, And(scope, low < variable, variable < high))).formula
-        slot = Dummy("integral")
         self.parts[slot] = integral(integrand, variable, low, high, And(scope, self.where))
         return slot
 

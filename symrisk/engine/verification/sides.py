@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy
-from sympy import Add, Expr, Ge, Gt, Mul, Ne, Piecewise, S, Symbol, factor_terms, floor
+from sympy import Add, Eq, Expr, Mul, Piecewise, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
-from symrisk.calculus.tails import limit
+from symrisk.calculus.tails import eventual_sign, limit
+from symrisk.engine.verification.requirements import requirements
+from symrisk.engine.verification.steps import on_one_step
 from symrisk.results.formula import Formula
-from symrisk.special import Phiinv, betainv, gammainv, parameters_of, pin, substitute, tinv
+from symrisk.special import parameters_of, pin, substitute
+from symrisk.syntax.operations import Operation
 
 MEANINGLESS = S.ComplexInfinity
 """The value of a side that divides by zero or leaves the real line. It equals nothing, not even itself."""
@@ -25,6 +28,10 @@ class Side:
 
     written: Expr
     parts: Mapping[Symbol, Formula] = field(default_factory=dict)
+    operations: tuple[Operation, ...] = ()
+    """What the text asked for, innermost first. Some of it may have cancelled from `written`."""
+    doubt: str = ""
+    """Why the side is not known to have a value, if there is a reason."""
 
     @classmethod
     def of(cls, value: Formula | Expr) -> Side:
@@ -49,7 +56,8 @@ class Side:
 
     @property
     def symbols(self) -> list[Symbol]:
-        own = (symbol for symbol in parameters_of(self.written) if symbol not in self.parts)
+        asked = (part for each in self.operations for part in (*each.arguments, each.reached))
+        own = (s for part in (self.written, *asked) for s in parameters_of(part) if s not in self.parts)
         return list(
             dict.fromkeys([*(s for part in self.parts.values() for s in part.symbols.values()), *own])
         )
@@ -68,33 +76,89 @@ class Side:
             if part.finite_if is None or facts.decide(pin(part.finite_if))
         }
         infinite = self.parts.keys() - finite.keys()
-        is_defined = _is_defined(pin(self.written), finite, infinite, facts)
+        is_defined = self._meets_requirements(finite, facts, facts.resolve, facts.decide) and _is_defined(
+            pin(self.written), finite, infinite, facts
+        )
         if not infinite:
             value = _branch(self._filled(finite), facts) if is_defined else MEANINGLESS
             is_lost = value is MEANINGLESS or (value.has(S.NaN) and not self.written.has(S.NaN))
             is_lost |= any(part.is_infinite for node in value.atoms(Add, Mul) for part in node.args)
-            return _at_edge(pin(self.expr), facts, domain) if is_lost else value
+            return self._at_edge(facts, domain) if is_lost else value
         if not is_defined:
             return MEANINGLESS
+        if any(self._is_indeterminate(each, finite, facts, domain) for each in self.operations):
+            return S.NaN
         whole = self.formula
         is_finite = whole.finite_if is None or facts.decide(pin(whole.finite_if))
         return _branch(whole.expr if is_finite else whole.otherwise, facts)
 
+    def _meets_requirements(
+        self,
+        values: Mapping[Symbol, Expr],
+        facts: Facts,
+        resolve: Callable[[Expr], Expr],
+        decide: Callable[[Boolean], bool],
+    ) -> bool:
+        """Whether each operation that is reached has a real value. Only parts with `values` are looked at."""
+        for operation in self.operations:
+            if operation.kind in (Add, Mul) or (operation.free_symbols - values.keys()) & self.parts.keys():
+                continue
+            if not decide(substitute(pin(operation.reached), values)):
+                continue
+            arguments = [resolve(substitute(pin(argument), values)) for argument in operation.arguments]
+            if any(argument.has(S.NaN, MEANINGLESS) for argument in arguments):
+                return False
+            if not all(map(decide, requirements(operation.kind, arguments, facts))):
+                return False
+        return True
+
+    def _is_indeterminate(
+        self, operation: Operation, finite: Mapping[Symbol, Expr], facts: Facts, domain: Facts
+    ) -> bool:
+        """Whether it is ∞ − ∞ or 0·∞."""
+        infinite = self.parts.keys() - finite.keys()
+        if operation.kind not in (Add, Mul) or infinite.isdisjoint(operation.free_symbols):
+            return False
+        if operation.reached.has(*infinite) or not facts.decide(substitute(pin(operation.reached), finite)):
+            return False
+        values = [
+            Side(term, {slot: part for slot, part in self.parts.items() if term.has(slot)}).value(
+                facts, domain
+            )
+            for term in operation.arguments
+        ]
+        unbounded = {S.Infinity, S.NegativeInfinity}.intersection(values)
+        if S.NaN in values or operation.kind is Add:
+            return S.NaN in values or len(unbounded) == 2
+        return bool(unbounded) and any(facts.decide(Eq(v, 0)) for v in values if v not in unbounded)
+
+    def _at_edge(self, facts: Facts, domain: Facts) -> Expr:
+        expr, symbols = pin(self.expr), self.symbols
+        for symbol, edge in facts.equalities.items():
+            side = domain.nonnegative(symbol - edge) - domain.nonpositive(symbol - edge)
+            if side and symbol in symbols:
+                others = Facts(substitute(facts.condition, {symbol: edge}))
+                found = limit(expr, symbol, edge, side, others) if expr.has(symbol) else expr
+                if found is not None and self._is_defined_beside(symbol, edge, side, others, facts):
+                    return _branch(found, facts)
+        return MEANINGLESS
+
+    def _is_defined_beside(self, symbol: Symbol, edge: Expr, side: int, others: Facts, facts: Facts) -> bool:
+        """A limit is taken over values, so there must be some just inside the edge."""
+
+        def decide(condition: Boolean) -> bool:
+            if not condition.has(symbol):
+                return facts.decide(condition)
+            near = eventual_sign(Piecewise((1, condition), (0, True)), symbol, edge, side, others)
+            return near is None or facts.resolve(near) == 1
+
+        values = {slot: pin(part.expr) for slot, part in self.parts.items()}
+        return self._meets_requirements(values, others, lambda same: same, decide)
+
 
 def _branch(expr: Expr, facts: Facts) -> Expr:
-    resolved = facts.resolve(pin(expr))
+    resolved = on_one_step(facts.resolve(pin(expr)), facts)
     return MEANINGLESS if resolved.has(S.ComplexInfinity) else resolved
-
-
-def _at_edge(expr: Expr, facts: Facts, domain: Facts) -> Expr:
-    for symbol, edge in facts.equalities.items():
-        side = domain.nonnegative(symbol - edge) - domain.nonpositive(symbol - edge)
-        if side and expr.has(symbol):
-            others = Facts(substitute(facts.condition, {symbol: edge}))
-            found = limit(expr, symbol, edge, side, others)
-            if found is not None:
-                return _branch(found, facts)
-    return MEANINGLESS
 
 
 def _is_defined(expr: Expr, values: Mapping[Symbol, Expr], skipped: set[Symbol], facts: Facts) -> bool:
@@ -113,32 +177,4 @@ def _is_defined(expr: Expr, values: Mapping[Symbol, Expr], skipped: set[Symbol],
     if expr.is_Add or expr.is_Mul or expr.free_symbols & skipped:
         return True
     arguments = [facts.resolve(substitute(a, values)) if isinstance(a, Expr) else a for a in expr.args]
-    return all(facts.decide(condition) for condition in _requirements(type(expr), arguments, facts))
-
-
-def _requirements(kind: type, arguments: list[Expr], facts: Facts) -> Iterator[Boolean]:
-    """What a function asks of its arguments, where that is simple to state."""
-    first = arguments[0]
-    if kind is sympy.Pow:
-        exponent = arguments[1]
-        if not facts.integer(exponent):
-            yield Ge(first, 0)
-        factors = [] if facts.nonnegative(exponent) else Mul.make_args(factor_terms(first))
-        for base, _ in (factor.as_base_exp() for factor in factors):
-            if not isinstance(base, sympy.gamma | sympy.beta) and not facts.nonzero(base):
-                yield Ne(base, 0) | Ge(exponent, 0)
-    elif kind is sympy.log:
-        yield Gt(first, 0)
-    elif kind in (sympy.gamma, sympy.beta, sympy.polygamma):
-        for z in arguments[1:] if kind is sympy.polygamma else arguments:
-            yield Gt(z, 0) | Ne(z, floor(z))
-    elif kind in (Phiinv, tinv):
-        yield Gt(first, 0) & Gt(1, first)
-    elif kind in (gammainv, betainv):
-        yield Ge(first, 0) & Ge(1, first)
-    elif kind in (sympy.asin, sympy.acos, sympy.atanh):
-        yield (Gt if kind is sympy.atanh else Ge)(1, first**2)
-    elif kind in (sympy.uppergamma, sympy.lowergamma):
-        yield Ge(arguments[1], 0)
-    elif kind is sympy.LambertW:
-        yield Ge(first, -sympy.exp(-1))
+    return all(facts.decide(condition) for condition in requirements(type(expr), arguments, facts))

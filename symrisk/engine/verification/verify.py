@@ -50,7 +50,7 @@ def verify(
             raise SymriskError(
                 "the claim is missing; call verify(formula, claim), or give text such as 'a == b'"
             )
-        return setting.verdict(formula)
+        return replace(setting.verdict(formula), claim=formula.strip())
     left, right = (_operand(side, rounded) for side in (formula, claim))
     symbols = [symbol for side in (left, right, where) for symbol in _symbols(side)]
     twins = shared_symbols(symbols)
@@ -58,6 +58,7 @@ def verify(
     named = {symbol.name: twins.get(symbol, symbol) for symbol in symbols}
     setting = replace(setting, symbols=named)
     verdict = setting.compared(left, relation, right)
+    verdict = replace(verdict, claim=f"{_spelled(left)} {relation} {_spelled(right)}")
     if verdict.status == "refuted" and isinstance(right, Expr) and (text := _as_text(right, named)):
         # Repairs are described on the text of a claim.
         return replace(verdict, notes=setting.compared(left, relation, text).notes)
@@ -80,6 +81,12 @@ def _operand(side: object, rounded: bool) -> Operand:
         if not isinstance(value, Rational)
         else value
     )
+
+
+def _spelled(side: Operand) -> str:
+    if isinstance(side, Formula):
+        return side.title or plain(side.expr)
+    return side.strip() if isinstance(side, str) else plain(side)
 
 
 def _symbols(side: object) -> list[Symbol]:

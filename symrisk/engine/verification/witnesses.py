@@ -62,10 +62,11 @@ class Trial:
         if any(value is None or not mpmath.isfinite(value) for value in values):
             return None
         left, right, slack = values
-        gap = mpmath.fsub(left, right, exact=True)
+        # An exact difference has as many digits as the sides' sizes are apart, which may be billions.
+        gap = mpmath.fsub(left, right, dps=3 * digits)
         if self.relation == "<=" or (self.relation == "==" and gap > 0):
             gap = mpmath.fneg(gap, exact=True)
-        room = mpmath.fadd(gap, slack, exact=True)
+        room = mpmath.fadd(gap, slack, dps=3 * digits)
         noise = max(abs(left), abs(right)) * mpmath.mpf(10) ** -digits
         return -1 if room < -noise else int(room > noise)
 
@@ -104,6 +105,9 @@ def outlying_points(facts: Facts, start: Point, trial: Trial) -> Iterator[Point]
             moves = ({**start, symbol: moved} for moved in (*near[:2], value * far, *near[2:]))
             admitted = (point for point in moves if admits(facts, point))
             yield from (point for _, point in zip(range(3), admitted, strict=False))
+            # A function may change branch on the other side of 0, as LambertW(x·exp(x)) does.
+            mirrored = {**start, symbol: -value * far}
+            yield from [mirrored] if value != 0 and admits(facts, mirrored) else ()
 
 
 def simplified(point: Point, facts: Facts, fails: Callable[[Point], bool], tries: int) -> Point:
