@@ -69,6 +69,11 @@ def test_a_closed_edge_is_read_as_a_limit(side):
     assert sr.verify(f"TVaR(q) == {side}", law="Uniform(0, 1)").status == "proved"
 
 
+def test_an_edge_is_found_inside_a_wider_case():
+    condition = sr.verify("TVaR(q) == (1 + q)/2 + log(q*x) - log(q*x)", law="Uniform(0, 1)").condition
+    assert [bool(condition.subs({q: 0, x: value})) for value in (-1, 0, 1)] == [False, False, True]
+
+
 def test_a_limit_needs_values_inside_the_edge():
     claim = "TVaR(q) == (1 + q)/2 + log(-q) - log(-q)"
     assert sr.verify(claim, law="Uniform(0, 1)", where="q = 0").status == "refuted"

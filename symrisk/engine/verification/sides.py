@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy
-from sympy import Add, Eq, Expr, Mul, Piecewise, S, Symbol
+from sympy import Add, And, Eq, Expr, Ge, Le, Mul, Piecewise, S, Symbol
 from sympy.logic.boolalg import Boolean
 
-from symrisk.calculus.facts import Facts
+from symrisk.calculus.facts import Facts, Fork
 from symrisk.calculus.tails import eventual_sign, limit
 from symrisk.engine.verification.requirements import requirements
 from symrisk.engine.verification.steps import on_one_step
@@ -134,6 +134,12 @@ class Side:
 
     def _at_edge(self, facts: Facts, domain: Facts) -> Expr:
         expr, symbols = pin(self.expr), self.symbols
+        # A case such as α·x ≤ 0 holds the edge α = 0 without naming it.
+        for bound in And.make_args(domain.condition):
+            if isinstance(bound, Ge | Le) and bound.lhs in symbols and bound.rhs.is_number:
+                is_asked = any(bound.lhs in each.free_symbols for each in self.operations)
+                if is_asked and facts.holds(Eq(*bound.args)) is None:
+                    raise Fork(Eq(*bound.args))
         for symbol, edge in facts.equalities.items():
             side = domain.nonnegative(symbol - edge) - domain.nonpositive(symbol - edge)
             if side and symbol in symbols:
