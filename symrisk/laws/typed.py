@@ -11,7 +11,8 @@ from typing import Any
 from sympy import And, Expr, Interval, Piecewise, Symbol, Tuple, oo
 from sympy.logic.boolalg import Boolean
 
-from symrisk.calculus.facts import Facts, Fork
+from symrisk.calculus.cases import TooManyCases, cases
+from symrisk.calculus.facts import Facts
 from symrisk.calculus.pieces import smooth_pieces
 from symrisk.choquet.definition import Definition, Given
 from symrisk.errors import SymriskError
@@ -58,10 +59,7 @@ class TypedLaw(Law):
     def substituted(self, mapping: Mapping[Symbol, Expr]) -> TypedLaw:
         domain = domain_at(self.valid, mapping)
         pinned = {symbol: pin(value) for symbol, value in mapping.items()}
-        ends = self.checked.support
-        support = ends and tuple(substitute(Tuple(*ends), pinned))
-        definition = replace(self.checked, expr=substitute(self.checked.expr, pinned), support=support)
-        return TypedLaw(definition, domain)
+        return TypedLaw(self.checked.substituted(pinned), domain)
 
     def __repr__(self) -> str:
         variable, expr = self.checked.stated()
@@ -140,9 +138,10 @@ def _with_stated_jumps(definition: Definition, facts: Facts) -> Definition:
 
     def flat(start: Expr, stop: Expr, value: int) -> bool:
         try:
-            return all(piece.expr == value for piece in smooth_pieces(survival, X, start, stop, facts))
-        except (Fork, SymriskError):
+            found = cases(lambda known: smooth_pieces(survival, X, start, stop, known), facts)
+        except (TooManyCases, SymriskError):
             return False
+        return all(piece.expr == value for case in found for piece in case.value)
 
     low = -oo if low != -oo and flat(-oo, low, 1) else low
     high = oo if high != oo and flat(high, oo, 0) else high

@@ -44,3 +44,15 @@ def test_a_zero_does_not_swallow_what_has_no_value():
 def test_the_pole_of_a_tangent_at_level_0():
     formula = sr.derive("TVaR", sr.Law.from_survival("2*atan(x^(-a))/pi"))
     assert formula.evalf(alpha=0, a=3) == pytest.approx(2 / math.sqrt(3), rel=1e-14)
+
+
+def test_a_divisor_that_holds_the_variable_and_vanishes_throughout():
+    # At b = 1, Bernegger's MBBEFD curve has S(x) = 1/(1 + (g − 1)·x).
+    curve = "Piecewise(((1 - b)/((g - 1)*b^(1 - x) + 1 - g*b), x < 1), (0, True))"
+    law = sr.Law.from_survival(curve, (0, 1), where="g > 1")
+    for measure, expected in (
+        ("VaR(0.75)", 1 / 3),
+        ("Mean", math.log(10) / 9),
+        ("PH(r=1/2)", (10**0.5 - 1) / 4.5),
+    ):
+        assert sr.derive(measure, law).evalf(b=1, g=10) == pytest.approx(expected, rel=1e-14)

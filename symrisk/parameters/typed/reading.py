@@ -11,6 +11,7 @@ from sympy import And, Eq, Expr, I, Mul, Ne, Piecewise, Pow, S, Symbol, Tuple, b
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from symrisk.calculus.factoring import vanishes
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.tails import limit
 from symrisk.errors import SymriskError, SymriskWarning, did_you_mean
@@ -135,8 +136,17 @@ def continued(
 def _divisors(expr: Tuple) -> list[Expr]:
     bases = (power.base for power in expr.atoms(Pow) if power.exp.is_negative)
     factors = {factor for base in bases for factor in Mul.make_args(base)}
-    free = (f for f in factors if f.free_symbols <= expr.free_symbols - {X, U} and parameters_of(f))
-    return sorted(free, key=str)
+    free = {f for f in factors if f.free_symbols <= expr.free_symbols - {X, U} and parameters_of(f)}
+    # A sum such as b^x − 1 holds the variable, and still vanishes throughout at b = 1.
+    hidden = {
+        symbol - value
+        for factor in factors
+        if factor.is_Add and factor.has(X, U)
+        for symbol in set(parameters_of(factor)) & expr.free_symbols - {X, U}
+        for value in (0, 1)
+        if substitute(factor, {symbol: value}) == 0
+    }
+    return sorted(free | hidden, key=str)
 
 
 def _with_limit(
@@ -153,7 +163,9 @@ def _with_limit(
         above, below = (
             limit(value, symbol, point, side, near.between(variable, low, high)) for side in (1, -1)
         )
-        if above is None or above != below or above.has(oo, -oo, zoo, S.NaN):
+        if above is None or below is None or above.has(oo, -oo, zoo, S.NaN):
+            return None
+        if above != below and not vanishes(above - below):
             return None
         branches.append((above, condition))
     at_point = substitute(Piecewise(*branches), {symbol: point})
