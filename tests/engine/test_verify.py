@@ -323,3 +323,7 @@ def test_a_verdict_names_its_claim(tvar):
     assert sr.verify("TVaR(q) >= VaR(q)").claim == "TVaR(q) >= VaR(q)"
     assert sr.verify(Symbol("x") ** 2, "0", relation=">=").claim.endswith("2 >= 0")
     assert sr.verify(tvar, TVAR).claim == f"{tvar.title} == {TVAR}"
+
+
+def test_terms_that_cancel_to_every_digit_give_no_witness():
+    assert sr.verify("zeta(x, 2) == zeta(x) - 1", where="x > 1").status in ("proved", "supported")

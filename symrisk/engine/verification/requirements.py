@@ -57,6 +57,10 @@ def requirements(kind: type, arguments: Sequence[Expr], facts: Facts) -> Iterato
         yield Gt(arguments[1], 0)
     elif kind in (sympy.uppergamma, sympy.lowergamma):
         yield Ge(arguments[1], 0)
+    elif kind is sympy.besselk:
+        yield Gt(arguments[1], 0)
+    elif kind in (sympy.polylog, sympy.expint) and facts.positive(first):
+        yield Ge(1, arguments[1]) if kind is sympy.polylog else Ge(arguments[1], 0)
     elif kind is sympy.LambertW:
         yield Ge(first, -sympy.exp(-1))
         if arguments[1:] and arguments[1] == -1:

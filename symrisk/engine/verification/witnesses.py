@@ -68,6 +68,10 @@ class Trial:
             gap = mpmath.fneg(gap, exact=True)
         room = mpmath.fadd(gap, slack, dps=3 * digits)
         noise = max(abs(left), abs(right)) * mpmath.mpf(10) ** -digits
+        # Terms that cancel to every digit tried are computed as 0, which says nothing beside a tiny value.
+        has_vanished = any(v == 0 and side != 0 for v, side in ((left, self.left), (right, self.right)))
+        if has_vanished and 0 < abs(room) < mpmath.mpf(10) ** -digits:
+            return None
         return -1 if room < -noise else int(room > noise)
 
 
