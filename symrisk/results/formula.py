@@ -7,6 +7,7 @@ import operator
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -130,13 +131,21 @@ class Formula:
         if value in NOT_FINITE:
             return {oo: mpmath.inf, -oo: mpmath.ninf}.get(value, mpmath.nan)
         self._warn_if_undecided()
+        return self._evaluated(value, mapping, int(digits))
+
+    def _evaluated(self, value: Expr, mapping: Mapping[Symbol, Expr], digits: int) -> mpmath.mpf:
+        if self.definition in (None, value) or not mapping.keys() >= set(parameters_of(self.definition)):
+            return evaluate(value, mapping, digits)
         try:
-            return evaluate(value, mapping, int(digits))
+            found = evaluate(value, mapping, digits)
         except NotConverged:
             # A closed form may have poles that cancel, as at a whole shape, where its definition has none.
-            if self.definition in (None, value) or not mapping.keys() >= set(parameters_of(self.definition)):
-                raise
-        return evaluate(self.definition, mapping, int(digits))
+            return evaluate(self.definition, mapping, digits)
+        if found == 0 and value.has(Integral):
+            # An integral is not followed far when it cancels, so this may be a tiny value.
+            with suppress(NotConverged):
+                return evaluate(self.definition, mapping, digits)
+        return found
 
     def __float__(self) -> float:
         return float(self.evalf(17))

@@ -56,3 +56,12 @@ def test_a_divisor_that_holds_the_variable_and_vanishes_throughout():
         ("PH(r=1/2)", (10**0.5 - 1) / 4.5),
     ):
         assert sr.derive(measure, law).evalf(b=1, g=10) == pytest.approx(expected, rel=1e-14)
+
+
+def test_a_tiny_value_is_not_lost_where_an_integral_cancels():
+    formula = sr.derive("PH", sr.Law.from_cdf("(x*(2 - x))^a", (0, 1)))
+    # Over t = −ln x, the survival function 1 − F keeps its digits.
+    power, _ = integrate.quad(
+        lambda t: (-1e6 * math.expm1(1e-6 * (math.log(2 - math.exp(-t)) - t))) ** 20 * math.exp(-t), 0, 200
+    )
+    assert formula.evalf(r=20, a=1e-6) == pytest.approx(power * 1e-120, rel=1e-8, abs=0)
