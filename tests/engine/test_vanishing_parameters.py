@@ -65,3 +65,13 @@ def test_a_tiny_value_is_not_lost_where_an_integral_cancels():
         lambda t: (-1e6 * math.expm1(1e-6 * (math.log(2 - math.exp(-t)) - t))) ** 20 * math.exp(-t), 0, 200
     )
     assert formula.evalf(r=20, a=1e-6) == pytest.approx(power * 1e-120, rel=1e-8, abs=0)
+
+
+def test_a_distortion_is_continued_where_a_logarithm_vanishes():
+    formula = sr.derive(sr.Distortion("log(1 + a*u)/log(1 + a)", where="a >= 0"), sr.Exponential(scale=2))
+    assert formula.evalf(a=0) == 2
+
+
+def test_a_law_with_an_atom_at_its_end_is_continued():
+    law = sr.Law.from_survival("Piecewise((1, x < 0), (q*(1 + k*x)^(-1/k), True))", where="0 < q < 1, k >= 0")
+    assert sr.derive("TVaR(0.9)", law).evalf(q=0.5, k=0) == pytest.approx(1 + math.log(5), rel=1e-14)

@@ -149,14 +149,21 @@ def _divisors(expr: Tuple) -> list[Expr]:
     return sorted(free | hidden, key=str)
 
 
+def _only_zero(divisor: Expr, symbol: Symbol, domain: Boolean) -> Expr | None:
+    slope = divisor.diff(symbol)
+    if slope.is_Rational:
+        return symbol - divisor / slope
+    zeros = (point for point in (S.Zero, S.One) if substitute(divisor, {symbol: point}) == 0)
+    return next((point for point in zeros if Facts(And(domain, Ne(symbol, point))).nonzero(divisor)), None)
+
+
 def _with_limit(
     expr: Expr, divisor: Expr, variable: Symbol, low: Expr, high: Expr, domain: Boolean
 ) -> Expr | None:
     symbol = parameters_of(divisor)[0]
-    slope = divisor.diff(symbol)
-    if not slope.is_Rational:
+    point = _only_zero(divisor, symbol, domain)
+    if point is None:
         return None
-    point = symbol - divisor / slope
     near = Facts(And(*(part for part in And.make_args(domain) if not part.has(symbol))))
     branches = []
     for value, condition in expr.args if isinstance(expr, Piecewise) else [(expr, True)]:
