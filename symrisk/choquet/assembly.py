@@ -142,7 +142,8 @@ def _listed(found: list[_Worked]) -> Expr:
         needed = And(*(part for part in And.make_args(case.condition) if part not in ruled_out))
         ruled_out |= set() if isinstance(needed, And) else {normal(Not(needed))}
         for branch in case.outcome.branches:
-            rows.append((branch.solved.value, And(needed, branch.condition) if branch.is_special else needed))
+            is_rest = branch is case.outcome.branches[-1] and not branch.is_special
+            rows.append((branch.solved.value, needed if is_rest else And(needed, branch.condition)))
     return Piecewise(*rows[:-1], (rows[-1][0], True))
 
 
@@ -151,7 +152,10 @@ def _case_steps(case: _Worked, is_one_of_many: bool) -> list[Step]:
     steps = [Step("case", "Take this case.", right=case.condition)] if is_one_of_many else []
     text = "Split dg into its jumps, which weigh quantiles, and its smooth pieces, which weigh integrals."
     steps += [Step("split", text, right=definition), *outcome.tails.steps]
+    is_split = sum(not branch.is_special for branch in outcome.branches) > 1
     for branch in sorted(outcome.branches, key=lambda branch: branch.is_special):
+        if is_split and not branch.is_special:
+            steps.append(Step("case", "Take this sign.", right=branch.condition))
         if branch.is_special:
             text = "The general form does not hold here, so this case is derived apart."
             steps.append(Step("special case", text, right=branch.condition))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sympy import And, Expr, Not, S
+from sympy import And, Eq, Expr, Integral, Not, S
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import cases
@@ -16,8 +16,9 @@ from symrisk.calculus.tidy import tidy
 from symrisk.choquet.checking import NOT_CONFIRMED, check
 from symrisk.choquet.finiteness import Finiteness, finiteness
 from symrisk.choquet.parts import Layout, Part
+from symrisk.choquet.pivots import pivot
 from symrisk.choquet.setting import Setting
-from symrisk.choquet.singularities import Singularity, first_singularity
+from symrisk.choquet.singularities import Singularity, first_singularity, zero_of
 from symrisk.choquet.solving import Solved, solutions
 from symrisk.choquet.stretch import Stretch
 from symrisk.results.step import Step
@@ -25,6 +26,7 @@ from symrisk.special import substitute
 
 _MOST_SINGULARITIES = 8
 _DEEPEST_SINGULARITY = 3
+_DEEPEST_SPLIT = 2
 _NO_LIMIT = Step("limit", "The law is not defined here and no limit was found, so no value is given.")
 
 
@@ -65,6 +67,10 @@ def work_out(parts: Sequence[Part], layout: Layout, setting: Setting, depth: int
         notes = (confirmed or NOT_CONFIRMED,)
         if confirmed:
             break
+    is_open = solved.value.has(Integral) and depth < _DEEPEST_SPLIT
+    key = pivot(kept, converges, setting.lean) if is_open else None
+    if key is not None and (apart := _apart_by_sign(parts, layout, key, solved, setting, depth)):
+        return Outcome(tails, apart)
     solved = solved._replace(value=value, steps=(*solved.steps, *notes))
     branches, condition = [], S.true
     for found in singular:
@@ -76,6 +82,30 @@ def work_out(parts: Sequence[Part], layout: Layout, setting: Setting, depth: int
         setting, condition = setting.given(elsewhere), And(condition, elsewhere)
     general = [] if rest.lean.empty() else [Branch(condition, setting.full, solved)]
     return Outcome(tails, [*branches, *general])
+
+
+def _apart_by_sign(
+    parts: Sequence[Part], layout: Layout, key: Expr, general: Solved, setting: Setting, depth: int
+) -> list[Branch]:
+    """The branches for each sign of a coefficient, or none unless all of them are closed."""
+    zero = zero_of(key, setting.lean)
+    if zero is None and not setting.given(Eq(key, 0)).lean.empty():
+        return []
+    branches: list[Branch] = []
+    for sign in (key > 0, key < 0, *([] if zero is None else [zero.condition])):
+        if (there := setting.given(sign)).full.empty():
+            continue
+        if zero is not None and sign == zero.condition:
+            found = [
+                b._replace(is_special=True)
+                for b in _special_branches(parts, layout, zero, general, setting, depth)
+            ]
+        else:
+            found = _derived(parts, layout, there, depth)
+        if any(branch.solved.value.has(Integral, S.NaN) for branch in found):
+            return []
+        branches += [b._replace(condition=And(setting.lean.reduce(sign), b.condition)) for b in found]
+    return sorted(branches, key=lambda branch: not branch.is_special)
 
 
 def _singularities(

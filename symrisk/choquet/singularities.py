@@ -68,7 +68,7 @@ def first_singularity(
     for suspect, is_certain in suspects:
         for factor, power in rational_factors(suspect)[1]:
             if power > 0 and is_rational_function(factor) and not facts.nonzero(factor):
-                found = _solved(factor, facts)
+                found = zero_of(factor, facts)
                 if found is not None and (is_certain or _breaks(value, found, facts)):
                     return found
     return None
@@ -118,7 +118,8 @@ def _is_fragile(node: Expr, has_idle_part: bool, facts: Facts) -> bool:
     return not all(map(facts.positive, must_be_positive))
 
 
-def _solved(factor: Expr, facts: Facts) -> Singularity | None:
+def zero_of(factor: Expr, facts: Facts) -> Singularity | None:
+    """Where a polynomial vanishes, if it does and is linear in one of its symbols."""
     if facts.given(Eq(factor, 0)).empty():
         return None
     found = []

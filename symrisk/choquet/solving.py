@@ -53,6 +53,14 @@ def solutions(
         yield Solved(value, (*steps, Step("tidy", "Add the parts, and simplify.", right=value)), any(closed))
 
 
+def closes(parts: Sequence[Part], converges: Sequence[Boolean | None], facts: Facts) -> bool:
+    """Whether the rules leave no integral."""
+    return all(
+        isinstance(part, Known) or (where is not None and _closed(part, facts.given(where), 0) is not None)
+        for part, where in zip(framed(parts).parts, converges, strict=True)
+    )
+
+
 @lru_cache(maxsize=1024)
 def _closed(part: Part, facts: Facts, skipped: int) -> Solved | None:
     for form in islice(part.routes(facts), skipped, None):

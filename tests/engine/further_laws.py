@@ -158,4 +158,10 @@ LAWS = {
     "linear failure rate that may be flat": Typed(
         "survival", "exp(-a*x - b*x^2)", "a=1/2 b=0", PH, where="b >= 0"
     ),
+    "Harris exponential": Typed(
+        "survival", "(t*exp(-x)/(1 - (1 - t)*exp(-x)))^(1/k)", "t=5/2 k=3/2", "Mean TVaR PH"
+    ),
+    "Poisson Lomax": Typed(
+        "survival", "(1 - exp(-l*(1 + x)^(-a)))/(1 - exp(-l))", "l=-2 a=7/2", where="l real"
+    ),
 }
