@@ -70,7 +70,20 @@ class UtilityPremium(Compound, Measure):
             raise SymriskError(
                 f"the utility does not increase at wealth = {spell(self.wealth)}; give one below its peak"
             )
-        return And(self._valid, solvent)
+        return And(self._valid, solvent, self._below_peak())
+
+    def _below_peak(self) -> Boolean:
+        """From a wealth at which the utility has stopped rising, no premium is the fair one."""
+        from symrisk.calculus.cases import cases
+        from symrisk.calculus.facts import BRANCHING, Facts
+        from symrisk.calculus.pieces import smooth_pieces
+
+        utility, floor = self.utility_above_ruin
+        if not utility.has(*BRANCHING):
+            return true
+        lasts = cases(lambda facts: smooth_pieces(utility, X, floor, oo, facts)[-1], Facts(self._valid))
+        flat = (case for case in lasts if not case.value.expr.has(X))
+        return release(And(*(~case.condition | (pin(self.wealth) < case.value.low) for case in flat)))
 
     @property
     def _floor(self) -> Expr:

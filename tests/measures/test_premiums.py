@@ -205,3 +205,9 @@ def test_cte_of_a_layered_sample(level):
 def test_bad_input(measure, law, message):
     with pytest.raises(sr.SymriskError, match=message):
         sr.derive(measure, law)
+
+
+def test_a_symbolic_wealth_stays_below_the_peak_of_the_utility():
+    formula = sr.derive(sr.UtilityPremium("Min(x, 100) - Min(x, 100)^2/200", "w"), sr.Uniform(0, 10))
+    with pytest.raises(sr.SymriskError, match="w < 100"):
+        formula.evalf(w=120)
