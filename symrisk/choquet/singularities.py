@@ -8,7 +8,9 @@ from typing import NamedTuple
 from sympy import (
     Eq,
     Expr,
+    Ge,
     Integral,
+    Le,
     Mul,
     Sum,
     Symbol,
@@ -24,7 +26,7 @@ from sympy import (
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.algebra import QUANTILES, SEALED, size
-from symrisk.calculus.factoring import factored, is_rational_function, rational_factors
+from symrisk.calculus.factoring import factored, is_rational_function, rational_factors, vanishes
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.integration.ends import is_clean
 from symrisk.calculus.integration.terms import linear
@@ -71,6 +73,26 @@ def first_singularity(
                 found = zero_of(factor, facts)
                 if found is not None and (is_certain or _breaks(value, found, facts)):
                     return found
+    return _collapsing_edge([node for node in nodes if isinstance(node, betainc)], facts)
+
+
+def _collapsing_edge(integrals: list[Expr], facts: Facts) -> Singularity | None:
+    """A closed edge on which both ends of a beta integral meet at its pole: it is 0, unlike its limit."""
+    poles = [
+        (node.args[2:], end)
+        for node in integrals
+        for end, shape in enumerate(node.args[:2])
+        if not facts.positive(shape)
+    ]
+    bounds = facts.condition.atoms(Ge, Le) if poles else ()
+    for gap in sorted((bound.lhs - bound.rhs for bound in bounds), key=str):
+        found = zero_of(gap, facts) if is_rational_function(gap) and parameters_of(gap) else None
+        if found is None:
+            continue
+        for ends, pole in poles:
+            there = [substitute(end, {found.symbol: found.value}) for end in ends]
+            if all(is_clean(end) and vanishes(end - pole) for end in there):
+                return found
     return None
 
 
