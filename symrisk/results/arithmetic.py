@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from math import prod
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,7 @@ from sympy import Add, And, Basic, Dummy, Eq, Expr, Mul, Not, Or, Piecewise, Sym
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
+from symrisk.calculus.signs.logic import outer_nodes
 from symrisk.errors import SymriskError
 from symrisk.special.numbers import pin, release, substitute
 
@@ -46,30 +47,72 @@ def combined(
         raise SymriskError(
             "the domains of these formulas have no point in common; rename the symbols that clash"
         )
-    finite: list[Branch] = []
-    infinite: list[Branch] = []
+    branches: list[Branch] = []
     split_finite = prod(len(_disjoint(operand.expr, true)) for operand in operands) <= _MOST_BRANCHES
-    for choice in product(*(_branches(operand, split_finite) for operand in operands)):
-        values = [value for value, _ in choice]
-        condition = facts.reduce(And(*(condition for _, condition in choice)))
-        if condition == false:
-            continue
+    choices = (
+        ([value for value, _ in choice], And(*(condition for _, condition in choice)))
+        for choice in product(*(_branches(operand, split_finite) for operand in operands))
+    )
+    for values, condition in (part for each in choices for part in _parted(function, *each, facts, divides)):
         if divides and values[-1] not in NOT_FINITE and not facts.given(condition).nonzero(pin(values[-1])):
             vanishes = release(facts.given(condition).reduce(Eq(pin(values[-1]), 0)))
-            infinite.append((nan, And(condition, vanishes)))
+            branches.append((nan, And(condition, vanishes)))
             condition = And(condition, Not(vanishes))
+            if condition == false:
+                continue
         for value, sign in _outcomes(function, values):
             where = condition if sign == true else release(facts.reduce(And(condition, pin(sign))))
-            (infinite if value in NOT_FINITE else finite).append((value, where))
-    otherwise = _joined(infinite, facts) if any(where != false for _, where in infinite) else oo
-    finite_if = facts.reduce(And(*(Not(where) for _, where in infinite)))
+            branches.append((value, where))
     return {
-        "expr": otherwise if finite_if == false else _joined(finite, facts.given(finite_if)),
+        **_assembled(branches, facts, all(operand.finite_if is not None for operand in operands)),
         "domain": domain,
-        "finite_if": None if any(operand.finite_if is None for operand in operands) else finite_if,
-        "otherwise": otherwise,
         "parameters": tuple(dict.fromkeys(s for operand in operands for s in operand.symbols.values())),
     }
+
+
+def overridden(formula: Formula, region: Boolean, value: Expr) -> Formula:
+    """The formula with `value` in its place on a region. The branches of `value` may be finite or not."""
+    facts = Facts(formula.domain)
+    if facts.reduce(region) == false:
+        return formula
+    kept = [(old, And(where, Not(region))) for old, where in _branches(formula, False)]
+    branches = [(each, facts.reduce(where)) for each, where in (*kept, *_disjoint(value, region))]
+    return formula.replace(**_assembled(branches, facts, formula.finite_if is not None))
+
+
+def _assembled(branches: list[Branch], facts: Facts, decided: bool) -> dict[str, Any]:
+    finite = [branch for branch in branches if branch[0] not in NOT_FINITE]
+    infinite = [branch for branch in branches if branch[0] in NOT_FINITE]
+    otherwise = _joined(infinite, facts) if any(where != false for _, where in infinite) else oo
+    somewhere = any(where != false for _, where in finite)
+    finite_if = facts.reduce(And(*(Not(where) for _, where in infinite))) if somewhere else false
+    return {
+        "expr": otherwise if finite_if == false else _joined(finite, facts.given(finite_if)),
+        "finite_if": finite_if if decided else None,
+        "otherwise": otherwise,
+    }
+
+
+def _parted(
+    function: Callable[..., Expr], values: list[Expr], condition: Boolean, facts: Facts, divides: bool
+) -> Iterator[tuple[list[Expr], Boolean]]:
+    """The values where the condition can hold, split until no branch's pole spoils the other branches."""
+    condition = facts.reduce(condition)
+    if condition == false:
+        return
+    # From the last value, since a divisor's branches are the likely cause.
+    node = next((node for value in reversed(values) for node in outer_nodes(value, (Piecewise,))), None)
+    if node is None or not _has_pole(function, values, divides):
+        yield values, condition
+        return
+    for branch, where in _disjoint(node, condition):
+        yield from _parted(function, [v.xreplace({node: branch}) for v in values], where, facts, divides)
+
+
+def _has_pole(function: Callable[..., Expr], values: list[Expr], divides: bool) -> bool:
+    if divides:
+        return bool((1 / values[-1]).has(zoo))
+    return not any(value in NOT_FINITE for value in values) and function(*values).has(zoo)
 
 
 def _branches(formula: Formula, split_finite: bool) -> list[Branch]:

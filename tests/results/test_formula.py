@@ -135,3 +135,17 @@ def test_a_formula_is_a_value():
     assert len({MEAN, MEAN.replace(title="mean")}) == 1
     with pytest.raises(AttributeError):
         MEAN.expr = 1
+
+
+def test_a_branch_of_zero_leaves_the_other_branches_of_a_quotient():
+    s, t = Symbol("s"), Symbol("t")
+    above = Formula(Piecewise((1, s < 1), (2, s < 2), (3, s < 3), (4, True)))
+    steps = Piecewise((0, t < 1), (2, t < 2), (4, t < 3), (8, True))
+    for quotient in (
+        above / Formula(steps),
+        above.apply(lambda x, y: x / y, Formula(steps)),
+        above / Formula(s * steps) * s,
+    ):
+        assert quotient.evalf(s=5, t=5) == 0.5
+        assert mpmath.isnan(quotient.evalf(s=5, t=0))
+    assert (Formula(oo) / Formula(s * steps)).evalf(s=-1, t=5) == -mpmath.inf
