@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Expr, Symbol, oo
+from sympy import Add, Expr, Symbol, oo
 
 from symrisk.calculus.cases import TooManyCases
 from symrisk.calculus.facts import Facts
@@ -48,6 +48,11 @@ def read_layers(layers: Any, disjoint: bool = True) -> tuple[NDArray[Any], NDArr
         place = int(np.argmax(overlaps))
         raise _overlapping(*(f"({starts[i]:.15g}, {widths[i]:.15g})" for i in (place, place + 1)))
     return attachments, limits
+
+
+def absorbed(width: Any) -> Any:
+    """A width, with ∞ for ∞ + w. SymPy keeps that sum, since it does not know that w is finite."""
+    return oo if isinstance(width, Add) and oo in width.args else width
 
 
 def layer_formulas(measure: Measure, law: Law, attachments: Any, limits: Any) -> NDArray[Any]:
@@ -97,7 +102,7 @@ def _table(layers: Any) -> NDArray[Any]:
         return table.astype(np.float64)
     rows = layers if isinstance(layers, list | tuple) else table.tolist()
     table = np.array(
-        [[as_expression(d), oo if _unlimited(width) else as_expression(width)] for d, width in rows]
+        [[as_expression(d), oo if _unlimited(width) else absorbed(as_expression(width))] for d, width in rows]
     )
     if any(parameters_of(end) for end in table.flat):
         return table

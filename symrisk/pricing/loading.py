@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from sympy import Expr, S, nan, oo
+from sympy import And, Eq, Expr, Not, S, nan, oo
 
 from symrisk.calculus.cases import cases, piecewise
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.pieces import smooth_pieces
 from symrisk.calculus.tails import limit
+from symrisk.choquet.definition import same
+from symrisk.choquet.surgery.ends import value_at
 from symrisk.measures.distortion import Distortion
 from symrisk.measures.measure import Measure
+from symrisk.measures.moments import MomentMeasure
+from symrisk.results.arithmetic import overridden
 from symrisk.results.formula import Formula
 from symrisk.special.numbers import release, substitute
-from symrisk.special.variables import U
+from symrisk.special.variables import U, X
 
 
 def loading(measure: Measure, premium: Formula, mean: Formula) -> Formula:
@@ -25,27 +29,52 @@ def loading(measure: Measure, premium: Formula, mean: Formula) -> Formula:
         return difference
     if isinstance(measure, Distortion) and measure.expression == U:
         return Formula(S.Zero, difference.domain, parameters=difference.parameters)
-    settled = substitute(difference.otherwise, {nan: infinite_loading(measure)})
-    return difference.replace(
-        otherwise=settled, expr=settled if difference.finite_if == S.false else difference.expr
-    )
+    neither = And(*(S.false if part.finite_if is None else Not(part.finite_if) for part in (premium, mean)))
+    return overridden(difference, neither, infinite_loading(measure))
 
 
 def infinite_loading(measure: Measure) -> Expr:
     """The loading when the premium and the mean are both infinite. It is nan only if g has slope 1 at 0."""
     if not isinstance(measure, Distortion):
-        return oo
+        is_mean = isinstance(measure, MomentMeasure) and measure.payoffs == (X,) and measure.combine(X) == X
+        return S.Zero if is_mean else oo
     if measure.expression == U:
         return S.Zero
 
     def work(facts: Facts) -> Expr:
-        near_zero = smooth_pieces(measure.expression, U, S.Zero, S.One, facts)[0].expr
-        quotient = limit(near_zero / U, U, S.Zero, 1, facts)
-        if quotient is None:
-            return nan
-        quotient = facts.resolve(quotient)
-        return (
-            oo if quotient == oo or facts.decide(quotient > 1) else -oo if facts.decide(quotient < 1) else nan
-        )
+        quotient = limit(_near_zero(measure, facts) / U, U, S.Zero, 1, facts)
+        if quotient is not None:
+            quotient = facts.resolve(quotient)
+            if quotient == oo or facts.decide(quotient > 1):
+                return oo
+            if facts.decide(quotient < 1):
+                return -oo
+        return S.Zero if _is_identity(measure, facts) else nan
 
     return release(piecewise(cases(work, Facts(measure.domain))))
+
+
+def weight_at_zero(distortion: Distortion) -> Expr:
+    """g(0+), the weight on the greatest loss."""
+
+    def work(facts: Facts) -> Expr:
+        return facts.resolve(value_at(_near_zero(distortion, facts), U, S.Zero, 1, facts))
+
+    return release(piecewise(cases(work, Facts(distortion.domain))))
+
+
+def _near_zero(distortion: Distortion, facts: Facts) -> Expr:
+    pieces = smooth_pieces(distortion.expression, U, S.Zero, S.One, facts)
+    # At a closed edge of the domain the first piece may have no width.
+    return next((piece for piece in pieces[:-1] if facts.decide(piece.high > 0)), pieces[-1]).expr
+
+
+def _is_identity(distortion: Distortion, facts: Facts) -> bool:
+    for piece in smooth_pieces(distortion.expression, U, S.Zero, S.One, facts):
+        if same(piece.expr, U, facts) or facts.decide(piece.high <= piece.low):
+            continue
+        # Forks on the parameter values that may make this piece the identity; they come back put in.
+        middle = (piece.low + piece.high) / 2
+        facts.decide(Eq(substitute(piece.expr, {U: middle}), middle))
+        return False
+    return True

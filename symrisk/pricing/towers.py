@@ -19,7 +19,7 @@ from symrisk.parameters import positive, probability
 from symrisk.parameters.compound import apart, read_list, spell_list
 from symrisk.pricing.arguments import as_loss
 from symrisk.pricing.display import aligned, cell, listing
-from symrisk.pricing.layer_prices import layer_formulas, layer_numbers, read_layers
+from symrisk.pricing.layer_prices import absorbed, layer_formulas, layer_numbers, read_layers
 from symrisk.pricing.loading import infinite_loading, loading
 from symrisk.pricing.ordered import OrderedSample
 from symrisk.results.formula import Formula
@@ -81,9 +81,9 @@ class Tower(Sequence[PricedLayer]):
 
     @property
     def total(self) -> PricedLayer:
-        columns = (self.limit, self.expected_loss, self.premium, self.loading)
+        columns = (self.expected_loss, self.premium, self.loading)
         lowest = self.attachment[0] if self.attachment.dtype == object else self.attachment.min()
-        return _row(lowest, *(column.sum() for column in columns))
+        return _row(lowest, absorbed(self.limit.sum()), *(column.sum() for column in columns))
 
     def __len__(self) -> int:
         return len(self.limit)
@@ -186,7 +186,7 @@ def layers_at_levels(loss: Any, levels: Any) -> list[tuple[Any, Any]]:
     amounts = [source.quantile(mark) for mark in marks]
     if not getattr(loss, "symbols", ()) and all(mark.is_number for mark in marks):
         amounts = [float(Formula(amount)) for amount in amounts]
-    return [(low, high - low) for low, high in pairwise(amounts)]
+    return [(low, absorbed(high - low)) for low, high in pairwise(amounts)]
 
 
 def increased_limits(measure: Any, loss: Any, limits: Any, basic_limit: Any = None) -> IncreasedLimits:

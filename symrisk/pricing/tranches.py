@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
-from sympy import And, Expr, Or, Piecewise, S, oo
+from sympy import And, Expr, Not, Or, Piecewise, S, oo
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import TooManyCases, cases, piecewise
@@ -14,6 +14,7 @@ from symrisk.calculus.facts import Facts
 from symrisk.calculus.tidy import tidy
 from symrisk.choquet.derivation import distorted
 from symrisk.choquet.shapes import Atom, Span
+from symrisk.choquet.surgery.ends import highest, lowest, precedes
 from symrisk.engine.derive import derive
 from symrisk.engine.text import as_distortion
 from symrisk.errors import SymriskError
@@ -24,8 +25,9 @@ from symrisk.parameters import Parameter, Parametrised, Range
 from symrisk.parameters.compound import apart
 from symrisk.pricing.arguments import as_loss
 from symrisk.pricing.display import listing
-from symrisk.pricing.loading import loading
+from symrisk.pricing.loading import loading, weight_at_zero
 from symrisk.pricing.ordered import OrderedSample
+from symrisk.results.arithmetic import overridden
 from symrisk.results.formula import Formula
 from symrisk.special.numbers import pin, release
 from symrisk.special.variables import U
@@ -97,9 +99,11 @@ def tranche(distortion: Any, loss: Any, alpha: Any = None, beta: Any = None) -> 
         "rate_on_line": premium / width,
         "risk_ratio": risk / mean,
     }
-    if high.expr == oo:
-        # A rate on a line that grows without end tends to g(S(∞)) = 0, whatever the premium does.
-        parts["proportional_expected_loss"] = parts["rate_on_line"] = Formula(S.Zero, premium.domain)
+    if high.finite_if not in (None, S.true):
+        # A rate on a line that grows without end tends to g(0+). A finite premium shows that to be 0.
+        rate = S.Zero if premium.finite_if == S.true else weight_at_zero(distortion)
+        for name, value in (("proportional_expected_loss", S.Zero), ("rate_on_line", rate)):
+            parts[name] = overridden(parts[name], Not(high.finite_if), value)
     symbols = (*levels.symbols, *distortion.symbols, *loss.symbols)
     subject = f"the tranche of {loss!r} from level {alpha} to {beta}, under {distortion!r}"
     return Tranche(
@@ -157,11 +161,25 @@ def _exceedance(law: Law, level: Expr) -> Expr:
     tail = pin(1 - level)
 
     def work(facts: Facts) -> Expr:
-        *lower, last = law.pieces(facts)
-        piece: Any = next((piece for piece in lower if facts.decide(piece.bottom <= tail)), last)
-        if isinstance(piece, Span | Atom):
-            return tail if isinstance(piece, Span) else piece.bottom
-        return piece.survival_at(piece.low if level == 0 else piece.amount(tail, True, facts), facts)
+        pieces: list[Any] = list(law.pieces(facts))
+        while len(pieces) > 1 and not facts.decide(pieces[0].bottom <= tail):
+            del pieces[0]
+        piece, *later = pieces
+        if isinstance(piece, Span):
+            if not later or isinstance(later[0], Span) or facts.decide(piece.bottom < tail):
+                return tail
+            amount, beyond = highest(piece, facts), tail
+        elif isinstance(piece, Atom):
+            amount, beyond = piece.value, piece.bottom
+        else:
+            amount = piece.low if level == 0 else piece.amount(tail, True, facts)
+            beyond = piece.survival_at(amount, facts)
+        # Later pieces may start with atoms at the same amount, and those do not exceed it.
+        for piece in later:
+            if isinstance(piece, Span) or not precedes(lowest(piece, facts), amount, facts):
+                break
+            beyond = piece.bottom if isinstance(piece, Atom) else piece.survival_at(amount, facts)
+        return beyond
 
     return release(piecewise(cases(work, Facts(law.domain).given(level >= 0, level < 1))))
 

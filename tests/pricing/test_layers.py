@@ -270,3 +270,57 @@ def test_thousands_separators_in_a_list_are_named():
     result = layers_output("Mean", "Lomax(2, 100)", "--limits", "100,000,250,000")
     assert result.exit_code == 2
     assert "seems to have thousands separators" in result.stderr
+
+
+UNIT = sr.Exponential(scale=1)
+JUMPING = sr.Distortion("Piecewise((0, u <= 0), (1/2 + u/2, True))")
+
+
+@pytest.mark.parametrize(
+    ("law", "rate", "empty"),
+    [
+        (UNIT.layer(attachment=0, limit=5), 0.399117800073964, (0.995, 0.999)),
+        (sr.Discrete([0, 10, 100], [0.5, 0.25, 0.25]), 0.275, (0.3, 0.4)),
+    ],
+)
+def test_a_tranche_has_ratios_wherever_it_has_a_width(law, rate, empty):
+    priced = sr.tranche(sr.Mean(), law)
+    for ratio in (priced.rate_on_line, priced.proportional_expected_loss):
+        assert float(ratio.evalf(alpha=0.3, beta=0.8)) == pytest.approx(rate, rel=1e-13)
+        assert math.isnan(ratio.evalf(alpha=empty[0], beta=empty[1]))
+    assert priced.risk_ratio.evalf(alpha=0.3, beta=0.8) == 0
+
+
+def test_an_atom_at_the_attachment_is_no_default():
+    tied = sr.tranche(sr.Mean(), sr.Discrete(["a", "b"], [0.5, 0.5]), 0.25, 1).default_probability
+    assert [tied.evalf(a=2, b=b) for b in (1, 2, 3)] == [0.5, 0, 0.5]
+    capped = sr.tranche(sr.Mean(), sr.Uniform(0, 1).layer(attachment=0, limit=0.5), beta=1)
+    assert [capped.default_probability.evalf(alpha=alpha) for alpha in (0.25, 0.5, 0.75)] == [0.75, 0, 0]
+
+
+def test_the_rate_on_an_endless_line_is_the_weight_at_zero():
+    priced = sr.tranche(JUMPING, UNIT, 0.5, 1)
+    assert (float(priced.rate_on_line), float(priced.proportional_expected_loss)) == (0.5, 0)
+    either = sr.tranche(JUMPING, sr.GPD(xi="xi", sigma=1, mu=0), 0.5, 1)
+    assert [either.rate_on_line.evalf(xi=xi) for xi in (-1, 0, 2)] == [0.625, 0.5, 0.5]
+    assert [either.proportional_expected_loss.evalf(xi=xi) for xi in (-1, 0, 2)] == [0.25, 0, 0]
+
+
+def test_a_width_of_infinity_and_a_symbol_is_unlimited():
+    total = sr.tower(JUMPING, UNIT, [(0, "w"), ("w", "oo")]).total
+    assert (total.limit, total.loss_on_line, total.rate_on_line) == (oo, None, None)
+    (row,) = sr.tower(JUMPING, UNIT, [("w", oo - Symbol("w"))])
+    assert (row.limit, row.rate_on_line) == (oo, None)
+
+
+def test_an_infinite_layer_has_no_loading_where_the_measure_is_the_mean():
+    def loading(measure, shape=0.5):
+        return sr.tower(measure, sr.Lomax(shape, 1), [(0, "oo")])[0].loading
+
+    assert [loading(sr.PH()).evalf(r=r) for r in (0.5, 1, 1.5, 3)] == [math.inf, 0, -math.inf, -math.inf]
+    assert loading(sr.PH()).at(r=1).finite_if
+    assert [loading(sr.PH(), "a").evalf(r=1, a=a) for a in (0.5, 2)] == [0, 0]
+    assert loading(sr.Wang()).evalf(lam=0) == loading(sr.ExpectedValuePremium(0)) == 0
+    tangent = loading(sr.Distortion("u + a*u^2*(1 - u)", where="0 <= a <= 1"))
+    assert tangent.evalf(a=0) == 0
+    assert math.isnan(tangent.evalf(a=0.5))
