@@ -5,7 +5,25 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
-from sympy import And, Expr, Function, Integral, Lambda, S, Sum, Symbol, ceiling, exp, floor, log, oo, true
+from sympy import (
+    And,
+    Expr,
+    Function,
+    Integral,
+    Lambda,
+    Or,
+    Piecewise,
+    S,
+    Sum,
+    Symbol,
+    ceiling,
+    exp,
+    floor,
+    log,
+    oo,
+    true,
+)
+from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import cases, piecewise
 from symrisk.calculus.facts import Facts
@@ -131,7 +149,7 @@ def _by_share(law: Law, distortion: Distortion, share: Expr) -> Capital[Formula]
     if facts.empty() or (facts.nonpositive(pin(total.expr)) if total.symbols else float(total) <= 0):
         raise _no_share(f"{float(total):g}" if not total.symbols else "infinite or not positive")
     stated = facts
-    facts = facts if facts.positive(pin(total.expr)) else facts.given(pin(total.expr) > 0)
+    facts = facts if facts.positive(pin(total.expr)) else facts.given(_positive(pin(total.expr), facts))
     # A number's sign is settled above, and SymPy would take long to find it again from an integral.
     domain = release((facts if total.symbols else stated).condition)
     target = pin(share * total.expr)
@@ -139,7 +157,10 @@ def _by_share(law: Law, distortion: Distortion, share: Expr) -> Capital[Formula]
     if found is None:
         amount = _amount(law, distortion, target, facts)
         held = Symbol("capital amount", positive=True)
-        found = substitute(law.cdf(held), {held: amount}), amount
+        cdf = law.cdf(held)
+        # Branch by branch, or the cdf's conditions would hold one branch's amount at its pole.
+        branches = amount.args if isinstance(amount, Piecewise) else [(amount, true)]
+        found = Piecewise(*((substitute(cdf, {held: value}), where) for value, where in branches)), amount
     rule = Step(
         "solve",
         "Find the capital whose expected shortfall is the given share of the whole loss.",
@@ -160,6 +181,20 @@ def _by_share(law: Law, distortion: Distortion, share: Expr) -> Capital[Formula]
             for name, part in zip(("Level", "Amount"), formulas, strict=True)
         )
     )
+
+
+def _positive(value: Expr, facts: Facts) -> Boolean:
+    """Where a value is positive, in a condition that has a meaning in its special cases too."""
+    if not value.has(Piecewise):
+        return value > 0
+
+    def work(facts: Facts) -> Boolean:
+        branch = facts.resolve(value)
+        # A quotient has no sign at its pole, which is where another branch applies.
+        above, below = branch.as_numer_denom()
+        return true if facts.positive(branch) else above * below > 0
+
+    return Or(*(And(case.condition, case.value) for case in cases(work, facts)))
 
 
 def _explicit_level(law: Law, distortion: Distortion, target: Expr, total: Expr, facts: Facts) -> Pair | None:

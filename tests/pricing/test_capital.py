@@ -95,3 +95,11 @@ def test_an_adjusted_share_of_a_whole_with_no_closed_form():
     twin = stats.lognorm(1, scale=math.e)
     unpaid, whole = (integrate.quad(lambda x: twin.sf(x) ** 0.7, low, np.inf)[0] for low in (amount, 0))
     assert unpaid == pytest.approx(0.05 * whole, rel=1e-7)
+
+
+@pytest.mark.parametrize(("shift", "amount"), [(0, math.sqrt(3) - 1), (-0.5, 3**0.5 * math.exp(0.25) - 1.5)])
+def test_capital_holds_where_the_general_mean_has_a_pole(shift, amount):
+    held = sr.capital(sr.Lomax("a", 1).layer(attachment="d", limit=2) + shift, shortfall_share=0.5)
+    assert float(held.amount.evalf(a=1, d=0)) == pytest.approx(amount)
+    assert float(held.amount.at(d=0).evalf(a=1)) == pytest.approx(amount)
+    assert float(held.level.evalf(a=1, d=0)) == pytest.approx(1 - 1 / (1 + amount - shift))
