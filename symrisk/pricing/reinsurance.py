@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import And, Expr, S, oo
+from sympy import And, Expr, Ne, Piecewise, S, nan, oo, true, zoo
 from sympy.logic.boolalg import Boolean
 
-from symrisk.calculus.cases import cases
+from symrisk.calculus.cases import cases, piecewise
 from symrisk.calculus.facts import Facts
-from symrisk.calculus.pieces import smooth_pieces
+from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
+from symrisk.calculus.tails import limit
 from symrisk.calculus.tidy import tidy
 from symrisk.choquet.definition import same
 from symrisk.choquet.surgery.ends import value_at
@@ -104,12 +105,75 @@ def cession_for(
     if any(has_gaps(owner) for owner in owners if isinstance(owner, Law)):
         raise SymriskError("a cession is matched by slopes, which gaps do not have; give laws without gaps")
     domain = And(domain, law.domain)
-    fraction = 1 - tidy(wanted / slope(law), Facts(domain).between(U, 0, 1))
+    own = slope(law)
+    if distortion is not None and any(c.value for c in cases(lambda f: _has_pole(wanted, f), Facts(domain))):
+        raise SymriskError(
+            "the distortion carries no risk on some levels, so a risk density fixes no cession there; "
+            "give a mean density or a law"
+        )
+    if (1 / own).has(zoo):
+        domain = _flat_on_atoms(wanted, own, domain)
+        found = cases(lambda facts: _across_atoms(wanted, own, law, target, facts), Facts(domain))
+        fraction = piecewise(found)
+    else:
+        fraction = 1 - tidy(wanted / own, Facts(domain).between(U, 0, 1))
     domain = _feasible(fraction, domain, _TOO_STEEP, _NEGATIVE)
     if target is not None:
         _require_same_start(law, target, fraction, Facts(domain))
     rule = "Cede what the target's slope leaves of the loss's: t = 1 − Ṽ′/V′."
     return level_formula(fraction, domain, f"Cession of {law!r} that reaches the target", rule, *owners)
+
+
+def _has_pole(wanted: Expr, facts: Facts) -> bool:
+    """Whether a slope divides by 0 on a whole stretch of levels."""
+    return any(piece.expr.has(zoo, nan) for piece in smooth_pieces(wanted, U, S.Zero, S.One, facts))
+
+
+def _stretches(wanted: Expr, own: Expr, facts: Facts) -> list[tuple[SmoothPiece, Expr]]:
+    """The smooth pieces of the wanted slope, each with the loss's own slope there."""
+    return [
+        (piece, outer.expr)
+        for outer in smooth_pieces(own, U, S.Zero, S.One, facts)
+        for piece in smooth_pieces(wanted, U, outer.low, outer.high, facts)
+        if facts.decide(piece.low < piece.high)
+    ]
+
+
+def _stepped(branches: list[tuple[Expr, Expr]]) -> Expr:
+    """A function of U from its values, each with the top of its stretch."""
+    return Piecewise(*((value, top >= U) for value, top in branches[:-1]), (branches[-1][0], true))
+
+
+def _flat_on_atoms(wanted: Expr, own: Expr, domain: Boolean) -> Boolean:
+    """Where the wanted slope is 0 on the levels of every atom, which has no slices to keep."""
+
+    def work(facts: Facts) -> Expr:
+        stretches = _stretches(wanted, own, facts)
+        return _stepped([(piece.expr if held == 0 else S.Zero, piece.high) for piece, held in stretches])
+
+    excess = substitute(piecewise(cases(work, Facts(domain))), {U: 1 - X})
+    return nonnegative_domain(excess, nonnegative_domain(-excess, domain, _TOO_STEEP), _NEGATIVE)
+
+
+def _across_atoms(wanted: Expr, own: Expr, law: Law, target: Law | None, facts: Facts) -> Expr:
+    """1 − wanted/own. On an atom any rate will do, so the rate just below it carries on."""
+    branches: list[tuple[Expr, Expr]] = []
+    rate: Expr | None = None
+    stretches = _stretches(wanted, own, facts)
+    if target is not None and stretches[-1][1] == 0:
+        # But an atom at the least loss is ceded at the rate t(0), which the target's least loss fixes.
+        least, kept = (facts.resolve(pin(each.quantile(0))) for each in (law, target))
+        if kept != -oo and facts.decide(Ne(least, 0)):
+            rate = 1 - kept / least
+    below: SmoothPiece | None = None
+    for piece, held in reversed(stretches):
+        if held != 0:
+            rate, below = 1 - tidy(piece.expr / held, facts.between(U, piece.low, piece.high)), piece
+        elif rate is not None and below is not None:
+            end = limit(rate, U, below.low, 1, facts)
+            rate, below = None if end is None or end.has(oo, -oo) else end, None
+        branches.append((S.Zero if rate is None else rate, piece.high))
+    return _stepped(branches[::-1])
 
 
 def _feasible(fraction: Expr, domain: Boolean, below: Wording, above: Wording) -> Boolean:

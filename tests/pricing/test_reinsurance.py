@@ -122,3 +122,37 @@ def test_a_cession_with_no_closed_quantile_is_one_integral():
             integrate.quad(lambda x, g=g: twin.cdf(x) ** 2 * g(twin.sf(x)), *ends)[0] for ends in parts
         )
         assert float(sr.derive(measure, ceded)) == pytest.approx(expected, rel=1e-8)
+
+
+def layer(limit, attachment=0):
+    return sr.Exponential(scale=1).layer(attachment=attachment, limit=limit)
+
+
+@pytest.mark.parametrize(
+    ("law", "target", "rates"),
+    [
+        (layer(2), layer(1), [0, 1, 1]),
+        (layer(2, 1), layer(1, 1), [0, 0, 1]),
+        (layer(1, 1) + 2, (layer(1, 1) + 2) * 0.5, [0.5, 0.5, 0.5]),
+        (layer(1, 1) + 2, layer(1, 1) + 1, [0.5, 0, 0]),
+    ],
+)
+def test_a_cession_has_a_rate_on_the_levels_of_an_atom(law, target, rates):
+    t = sr.cession_for(law, target)
+    assert [t.evalf(p=p) for p in (0.3, 0.7, 0.95)] == rates
+    assert mean(sr.cede(law, t.expr).retained) == pytest.approx(mean(target))
+
+
+def test_a_target_may_not_rise_on_the_levels_of_an_atom():
+    with pytest.raises(sr.SymriskError, match="infeasible"):
+        sr.cession_for(layer(1), layer(2))
+    t = sr.cession_for(layer("w"), layer("v"))
+    assert t.evalf(p=0.95, w=2, v=1) == 1
+    with pytest.raises(sr.SymriskError, match="outside"):
+        t.evalf(p=0.95, w=1, v=2)
+
+
+def test_a_risk_density_fixes_no_cession_on_levels_without_risk():
+    g = sr.Distortion("Piecewise((u, u < 1/2), (1, True))")
+    with pytest.raises(sr.SymriskError, match="no risk on some levels"):
+        sr.cession_for(sr.Exponential(scale=1), risk_density="(1 - p)/9", distortion=g)
