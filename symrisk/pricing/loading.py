@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sympy import And, Eq, Expr, Not, S, nan, oo
+from sympy import And, Eq, Expr, Not, Piecewise, S, nan, oo
 
 from symrisk.calculus.cases import cases, piecewise
 from symrisk.calculus.facts import Facts
@@ -36,8 +36,7 @@ def loading(measure: Measure, premium: Formula, mean: Formula) -> Formula:
 def infinite_loading(measure: Measure) -> Expr:
     """The loading when the premium and the mean are both infinite. It is nan only if g has slope 1 at 0."""
     if not isinstance(measure, Distortion):
-        is_mean = isinstance(measure, MomentMeasure) and measure.payoffs == (X,) and measure.combine(X) == X
-        return S.Zero if is_mean else oo
+        return _moment_loading(measure) if isinstance(measure, MomentMeasure) else oo
     if measure.expression == U:
         return S.Zero
 
@@ -52,6 +51,15 @@ def infinite_loading(measure: Measure) -> Expr:
         return S.Zero if _is_identity(measure, facts) else nan
 
     return release(piecewise(cases(work, Facts(measure.domain))))
+
+
+def _moment_loading(measure: MomentMeasure) -> Expr:
+    """A premium E[X^k] outgrows the mean only if k > 1. The other moment premiums exceed it or are it."""
+    payoff, *others = measure.payoffs
+    base, power = payoff.as_base_exp()
+    if others or base != X or measure.combine(X) != X:
+        return oo
+    return Piecewise((S.Zero, Eq(power, 1)), (oo, power > 1), (-oo, True))
 
 
 def weight_at_zero(distortion: Distortion) -> Expr:

@@ -324,3 +324,8 @@ def test_an_infinite_layer_has_no_loading_where_the_measure_is_the_mean():
     tangent = loading(sr.Distortion("u + a*u^2*(1 - u)", where="0 <= a <= 1"))
     assert tangent.evalf(a=0) == 0
     assert math.isnan(tangent.evalf(a=0.5))
+
+
+def test_the_loading_of_an_infinite_moment_has_the_sign_of_its_growth():
+    loadings = [sr.tower(sr.Moment(k), sr.Lomax(0.5, 1), [(0, "oo")])[0].loading for k in (0.8, 1, 2)]
+    assert loadings == [-math.inf, 0, math.inf]
