@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from sympy import S, Symbol, piecewise_fold
+from sympy import Expr, Piecewise, S, Symbol, false, oo, piecewise_fold, true
+from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
 from symrisk.calculus.tidy import tidy
@@ -10,9 +11,11 @@ from symrisk.engine.derive import derive
 from symrisk.engine.text import as_law
 from symrisk.engine.titles import label
 from symrisk.measures import TVaR, VaR
+from symrisk.results.borders import truth
 from symrisk.results.formula import Formula
-from symrisk.results.solving import NoSolution, StaysAtTarget, solve
+from symrisk.results.solving import NoSolution, solve
 from symrisk.results.step import Step
+from symrisk.special import IntegerRoot
 from symrisk.special.numbers import pin, release
 
 
@@ -29,18 +32,25 @@ def pelve(law: Any, tail: Any = "tail") -> Formula:
         name += "_"
     wider = Symbol(name)
     title = f"PELVE of {label(law)}"
+    average = derive(TVaR(tail=wider), law)
+    # Where the VaR is the largest loss, the TVaR equals it already. A count has no branch that shows this.
+    at_top = _is_largest(quantile, law.support[1]) if average.expr.has(IntegerRoot) else false
+    if at_top == true:
+        return Formula(S.One, quantile.domain, title=title, parameters=quantile.parameters)
     try:
-        solution = solve(derive(TVaR(tail=wider), law), wider, quantile, direction=-1)
+        solution = solve(average, wider, quantile, direction=-1, if_level=probability)
     except NoSolution:
         raise NoSolution(
             f"there is no {title} at this tail: the mean, and so every TVaR, exceeds the VaR; "
             "it needs a finite mean and a smaller tail"
         ) from None
-    except StaysAtTarget:
-        # The VaR is the largest loss, so the TVaR equals it already.
-        return Formula(S.One, quantile.domain, title=title, parameters=quantile.parameters)
     expr = release(tidy(pin(piecewise_fold(solution.expr / probability)), Facts(pin(solution.domain))))
+    expr = Piecewise((1, at_top), (expr, True))
     step = Step(
         "pelve", "Divide the tail at which TVaR equals the VaR by the tail of the VaR.", Symbol("c"), expr
     )
     return solution.replace(expr=expr, steps=(*solution.steps, step), title=title)
+
+
+def _is_largest(quantile: Formula, top: Expr) -> Boolean:
+    return false if top == oo else release(truth(pin(quantile.expr) >= pin(top), Facts(pin(quantile.domain))))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -12,9 +12,11 @@ from mpmath import mpf
 from sympy import And, Expr, Integral, Piecewise, Rational, S, Sum, Symbol, oo
 from sympy.logic.boolalg import Boolean
 
+from symrisk.calculus.crossings import stretches
 from symrisk.calculus.differentiate import differentiate
-from symrisk.calculus.facts import Facts
-from symrisk.calculus.pieces import smooth_pieces
+from symrisk.calculus.facts import Facts, Fork
+from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
+from symrisk.calculus.signs.masks import NEGATIVE, POSITIVE
 from symrisk.errors import SymriskError
 from symrisk.numeric.precise import NotConverged, evaluate
 from symrisk.special import IntegerRoot, Root
@@ -25,6 +27,7 @@ _GRID = (*(-t for t in reversed(_HALF_GRID)), 0.04, *_HALF_GRID)
 _DIGITS = 10
 _SAMPLE_POINTS = 3
 _TURN_STEPS = 45
+_LARGEST_DENOMINATOR = 1000
 
 
 @dataclass(frozen=True)
@@ -35,21 +38,42 @@ class Course:
     direction: int | None = None
     """1 if it rises, -1 if it falls, 0 if it stays, and None if it turns or is not yet known."""
     proved: bool = True
+    at_high: Expr | None = None
+    """What applies at `high` itself, where the expression may jump there."""
+    has_low: bool = False
+    has_high: bool = False
+
+    @property
+    def is_point(self) -> bool:
+        return self.low == self.high
 
 
 def courses(
     expr: Expr, symbol: Symbol, allowed: Boolean, facts: Facts, direction: int | None = None
 ) -> list[Course]:
-    """The courses where the symbol is `allowed`, in rising order. It may raise `Fork`.
+    """The courses where the symbol is `allowed`, in rising order and without their ends. It may raise `Fork`.
 
     A caller that knows the expression to be monotone gives its `direction`.
     """
     found = []
     for low, high in _intervals(symbol, allowed, facts):
-        for piece in smooth_pieces(expr, symbol, low, high, facts):
+        if low == high:
+            found.append(Course(low, high, expr, 0))
+            continue
+        for piece in _pieces(expr, symbol, low, high, facts):
             if not facts.zero(piece.high - piece.low):
-                found += _directed(Course(piece.low, piece.high, piece.expr), symbol, facts, direction)
+                course = Course(piece.low, piece.high, piece.expr, at_high=piece.at_high)
+                found += _directed(course, symbol, facts, direction)
     return found
+
+
+def _pieces(expr: Expr, symbol: Symbol, low: Expr, high: Expr, facts: Facts) -> Iterator[SmoothPiece]:
+    """The smooth pieces, cut also at single points, since a pole or a special case may lie there."""
+    for piece in smooth_pieces(expr, symbol, low, high, facts):
+        start = piece.low
+        for place, there in (*piece.isolated, (piece.high, piece.at_high)):
+            yield SmoothPiece(start, place, piece.expr, there)
+            start = place
 
 
 def _intervals(symbol: Symbol, allowed: Boolean, facts: Facts) -> list[tuple[Expr, Expr]]:
@@ -58,12 +82,19 @@ def _intervals(symbol: Symbol, allowed: Boolean, facts: Facts) -> list[tuple[Exp
         And.make_args(allowed), key=lambda c: (len(parameters_of(c)), c.count_ops(), str(c))
     ):
         indicator = Piecewise((1, condition), (0, True))
-        intervals = [
-            (piece.low, piece.high)
-            for low, high in intervals
-            for piece in smooth_pieces(indicator, symbol, low, high, facts)
-            if piece.expr == 1
-        ]
+        narrower = []
+        for low, high in intervals:
+            if low == high:
+                narrower.append((low, high))
+                continue
+            pieces = list(_pieces(indicator, symbol, low, high, facts))
+            for piece, following in zip(pieces, [*pieces[1:], None], strict=True):
+                if piece.expr == 1:
+                    narrower.append((piece.low, piece.high))
+                elif following is not None and following.expr != 1:
+                    # A condition that fails on both sides of a point may hold at it.
+                    narrower.append((piece.high, piece.high))
+        intervals = narrower
     return intervals
 
 
@@ -79,16 +110,40 @@ def _directed(course: Course, symbol: Symbol, facts: Facts, known: int | None) -
         raise SymriskError(
             f"the formula moves in steps as {symbol} changes, so it takes a value on a whole range or never"
         )
+    others = {s for part in (course.expr, course.low, course.high) for s in parameters_of(part)} - {symbol}
     if slope is not None and not slope.has(Integral, Sum, Root) and slope.count_ops() < 150:
         inside, slope = facts.between(symbol, course.low, course.high), pin(slope)
         if inside.positive(slope) or inside.negative(slope):
             return [replace(course, direction=1 if inside.positive(slope) else -1)]
-    others = {s for part in (course.expr, course.low, course.high) for s in parameters_of(part)} - {symbol}
+        if not others and (exact := _split_by_slope(course, slope, symbol, facts)):
+            return exact
     if not others:
         return _split_at_turns(replace(course, proved=False), symbol)
     points = facts.points(_SAMPLE_POINTS, sorted(others, key=str))
     directions = {move for point in points for move in _moves(_profile(course, symbol, point))} - {0}
     return [replace(course, direction=directions.pop() if len(directions) == 1 else None, proved=False)]
+
+
+def _split_by_slope(course: Course, slope: Expr, symbol: Symbol, facts: Facts) -> list[Course]:
+    """The courses between the zeros of the slope, or none unless all of those are explicit."""
+    if slope.has(IntegerRoot):
+        return []
+    try:
+        parts = stretches(slope, symbol, course.low, course.high, facts, roots=False) or []
+    except Fork:
+        return []
+    if any(part.sign not in (POSITIVE, NEGATIVE) for part in parts):
+        return []
+    return [
+        _part(course, part.low, part.high, 1 if part.sign == POSITIVE else -1)
+        for part in parts
+        if not facts.zero(part.high - part.low)
+    ]
+
+
+def _part(course: Course, low: Expr, high: Expr, direction: int) -> Course:
+    at_high = course.at_high if high == course.high else course.expr
+    return replace(course, low=low, high=high, direction=direction, at_high=at_high)
 
 
 def _profile(course: Course, symbol: Symbol, values: Mapping[Symbol, Rational]) -> list[tuple[Expr, mpf]]:
@@ -134,7 +189,7 @@ def _split_at_turns(course: Course, symbol: Symbol) -> list[Course]:
             ends.append(pin(_summit(move * course.expr, symbol, profile[before][0], profile[after + 1][0])))
             directions.append(next_move)
     spans = zip(pairwise([*ends, course.high]), directions, strict=True)
-    return [replace(course, low=low, high=high, direction=direction) for (low, high), direction in spans]
+    return [_part(course, low, high, direction) for (low, high), direction in spans]
 
 
 def _summit(expr: Expr, symbol: Symbol, low: Expr, high: Expr) -> Expr:
@@ -142,4 +197,16 @@ def _summit(expr: Expr, symbol: Symbol, low: Expr, high: Expr) -> Expr:
         left, right = (S(k) * low / 16 + (16 - k) * high / 16 for k in (9, 7))
         rises = evaluate(expr, {symbol: left}, 2 * _DIGITS) < evaluate(expr, {symbol: right}, 2 * _DIGITS)
         low, high = (left, high) if rises else (low, right)
-    return Rational(f"{float(low):.17g}")
+    middle, margin = (low + high) / 2, 4 * (high - low)
+    simple = middle.limit_denominator(_LARGEST_DENOMINATOR)
+    tried = (simple, middle, middle - margin, middle + margin)
+    at_simple, top, *beside = (evaluate(expr, {symbol: place}, 2 * _DIGITS) for place in tried)
+    if abs(simple - middle) < margin and at_simple >= top:
+        return simple
+    # The true summit is a little higher than the one found, and may be just high enough.
+    if top <= 0 and any(2 * top > value for value in beside):
+        raise SymriskError(
+            f"the formula turns at {symbol} ≈ {float(middle):.8g}, too near the target to tell whether "
+            "it meets it; move the target a little"
+        )
+    return Rational(f"{float(middle):.17g}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import combinations
 
 import mpmath
 from sympy import (
@@ -17,6 +17,7 @@ from sympy import (
     Ne,
     Or,
     Piecewise,
+    Rational,
     S,
     Sum,
     Symbol,
@@ -25,7 +26,6 @@ from sympy import (
     oo,
     true,
 )
-from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.cases import TooManyCases, cases, piecewise
@@ -34,13 +34,14 @@ from symrisk.calculus.facts import Facts
 from symrisk.calculus.inverse import invert
 from symrisk.calculus.tidy import tidy
 from symrisk.errors import SymriskError
-from symrisk.numeric.precise import NotConverged, Undefined, evaluate, holds
+from symrisk.numeric.precise import NotConverged, Undefined, evaluate
 from symrisk.printing.text import pretty
+from symrisk.results.borders import allows, truth, with_ends
 from symrisk.results.courses import Course, courses
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
 from symrisk.results.values import assumed
-from symrisk.special import Root, Special
+from symrisk.special import IntegerRoot, Root, Special
 from symrisk.special.numbers import parameters_of, pin, release, substitute
 
 _MOST_CASES = 12
@@ -50,10 +51,6 @@ class NoSolution(SymriskError):
     """The formula never meets the target."""
 
 
-class StaysAtTarget(SymriskError):
-    """The formula meets the target on a whole range."""
-
-
 @dataclass(frozen=True)
 class _Solution:
     value: Expr
@@ -61,10 +58,17 @@ class _Solution:
     course: Course
 
 
-def solve(formula: Formula, symbol: Symbol, target: Formula, direction: int | None = None) -> Formula:
+def solve(
+    formula: Formula,
+    symbol: Symbol,
+    target: Formula,
+    direction: int | None = None,
+    if_level: Expr | None = None,
+) -> Formula:
     """The solution, on the domain where there is exactly one.
 
-    `direction` is 1 or -1 if the caller knows that the formula less the target only rises, or only falls.
+    `direction` is 1 or -1 if the caller knows that the formula less the target is continuous and only rises,
+    or only falls. `if_level` is the answer to give where the formula stays at the target on a whole range.
     """
     gap = formula - target
     symbol = gap.symbols[symbol.name]
@@ -78,7 +82,11 @@ def solve(formula: Formula, symbol: Symbol, target: Formula, direction: int | No
     unknown = Symbol(symbol.name)
     allowed = And(*(c for c in conditions if c.has(symbol)), assumed(symbol, unknown))
     equation = _Equation(
-        pin(gap.expr).xreplace({symbol: unknown}), unknown, allowed.xreplace({symbol: unknown}), direction
+        pin(gap.expr).xreplace({symbol: unknown}),
+        unknown,
+        allowed.xreplace({symbol: unknown}),
+        direction,
+        None if if_level is None else pin(if_level),
     )
     facts = Facts(And(*(condition for condition in conditions if not condition.has(symbol))))
     try:
@@ -118,42 +126,53 @@ class _Equation:
     symbol: Symbol
     allowed: Boolean
     direction: int | None
+    if_level: Expr | None
 
     def solutions(self, facts: Facts) -> list[_Solution]:
         """One for each course that can hold a solution. No two of them exist at once."""
         found = courses(self.gap, self.symbol, self.allowed, facts, self.direction)
         if any(course.direction is None for course in found):
             raise self._several("may have several solutions: the formula both rises and falls")
-        level = [course for course in found if not course.direction]
-        for course in level:
-            if _truth(Eq(course.expr, 0), facts) == true:
+        found = with_ends(found, self.gap, self.symbol, self.allowed, facts, self.direction is not None)
+        solutions, unique = [], true
+        for course in (course for course in found if not course.direction and not course.is_point):
+            stays = truth(Eq(course.expr, 0), facts)
+            if self.if_level is not None and stays != false:
+                solutions.append(_Solution(self.if_level, stays, course))
+                if stays == true:
+                    return solutions[-1:]
+            elif stays == true:
                 low, high = pretty(release(course.low)), pretty(release(course.high))
-                raise StaysAtTarget(
+                raise SymriskError(
                     f"every {self.symbol} from {low} to {high} is a solution: the formula is constant there"
                 )
-        unique = And(*(Ne(course.expr, 0) for course in level))
-        solutions = []
-        for course, following in zip(found, [*found[1:], None], strict=True):
-            shared = following is not None and following.low == course.high
-            solution = self._on_course(course, facts, shared) if course.direction else None
-            if solution is not None:
-                solutions.append(replace(solution, exists_if=_truth(And(solution.exists_if, unique), facts)))
+            unique = And(unique, Ne(course.expr, 0))
+        for course in found:
+            if course.is_point:
+                solution: _Solution | None = _Solution(course.low, Eq(course.expr, 0), course)
+            else:
+                solution = self._on_course(course, facts) if course.direction else None
+            if solution is not None and (exists_if := truth(And(solution.exists_if, unique), facts)) != false:
+                solutions.append(replace(solution, exists_if=exists_if))
         self._require_one(solutions, facts)
         return solutions
 
-    def _on_course(self, course: Course, facts: Facts, shared: bool) -> _Solution | None:
-        """A solution on the border of two courses belongs to the later one."""
+    def _on_course(self, course: Course, facts: Facts) -> _Solution | None:
         assert course.direction is not None
         rest, moving = self._separated(course.expr, facts)
         conditions, bounded = [], True
-        for at_high, end in enumerate((course.low, course.high)):
-            closed = end.is_finite is not False and not (at_high and shared) and self._allows(end, facts)
+        for at_high, (end, closed) in enumerate(
+            ((course.low, course.has_low), (course.high, course.has_high))
+        ):
             value = end_value(moving, self.symbol, course.low, course.high, bool(at_high), facts)
-            if value is None and (closed or (at_high and shared)):
+            if value is None and (closed or allows(self.allowed, self.symbol, end, facts)):
                 value = substitute(moving, {self.symbol: end})
             if value is None or value.has(S.NaN, S.ComplexInfinity):
                 bounded = False
                 continue
+            # At a turn the root is double, and a search for a change of sign would not find it.
+            if closed and value not in (oo, -oo) and truth(Eq(value + rest, 0), facts) == true:
+                return _Solution(end, true, course)
             small, large = (-rest, value) if (course.direction > 0) == at_high else (value, -rest)
             conditions.append(
                 S(large == oo or small == -oo)
@@ -162,7 +181,7 @@ class _Equation:
                 if closed
                 else small < large
             )
-        exists_if = _truth(And(*conditions), facts)
+        exists_if = truth(And(*conditions), facts)
         if exists_if == false:
             return None
         variable = Dummy(self.symbol.name, real=True)
@@ -172,6 +191,10 @@ class _Equation:
         numeric = not parameters_of(root)
         if numeric and not bounded and not _has_value(root):
             return None
+        if numeric and self.direction is None and root.has(IntegerRoot) and _is_jump(root):
+            raise SymriskError(
+                f"the formula moves in steps as {self.symbol} changes, and one of them passes over the target"
+            )
         # Without the range of the formula, an inverse could give a value where there is no solution.
         inside = facts.given(exists_if)
         explicit = (
@@ -190,37 +213,29 @@ class _Equation:
             return rest, moving
         return tidy(rest / Mul(*common), facts), Mul(*(f for f in Mul.make_args(moving) if f not in common))
 
-    def _allows(self, value: Expr, facts: Facts) -> bool:
-        try:
-            return _truth(substitute(self.allowed, {self.symbol: value}), facts) == true
-        except TypeError:
-            return False
-
     def _require_one(self, solutions: list[_Solution], facts: Facts) -> None:
         if len(solutions) < 2:
             return
         if not any(
             parameters_of(solution.value) or parameters_of(solution.exists_if) for solution in solutions
         ):
-            values = ", ".join(mpmath.nstr(evaluate(solution.value), 10) for solution in solutions)
+            values = ", ".join(
+                mpmath.nstr(value, 10) for value in sorted(evaluate(s.value) for s in solutions)
+            )
             raise SymriskError(f"there are {len(solutions)} solutions for {self.symbol}: {values}")
-        for first, second in pairwise(solutions):
-            if (
-                first.course.direction != second.course.direction
-                and not facts.given(first.exists_if, second.exists_if).empty()
-            ):
+        if self.direction is not None:
+            return
+        for first, second in combinations(solutions, 2):
+            both = facts.given(first.exists_if, second.exists_if)
+            opposed = {first.course.direction, second.course.direction} == {1, -1}
+            # Courses that run the same way overlap only across a pole or a jump against them.
+            if not both.empty() and (opposed or both.points(1)):
                 raise self._several("has several solutions for some values: the formula both rises and falls")
 
     def _several(self, finding: str) -> SymriskError:
         return SymriskError(
             f"the equation for {self.symbol} {finding}; give numbers for the other symbols with at()"
         )
-
-
-def _truth(condition: Boolean, facts: Facts) -> Boolean:
-    """The condition at its simplest, with each comparison of numbers decided."""
-    numeric = (test for test in condition.atoms(Relational) if not parameters_of(test))
-    return facts.reduce(condition.xreplace({test: S(holds(test)) for test in numeric}))
 
 
 def _may_invert(expr: Expr, symbol: Symbol) -> bool:
@@ -239,6 +254,18 @@ def _has_value(root: Expr) -> bool:
     except NotConverged as error:
         raise SymriskError(f"no solution was found, and there may be none: {error}") from None
     return True
+
+
+def _is_jump(root: Root) -> bool:
+    """Whether the change of sign is a step, which does not shrink with the distance from it."""
+    place = Rational(mpmath.nstr(evaluate(root, digits=25), 25))
+
+    def rise(digits: int) -> mpmath.mpf:
+        shift = (abs(place) or S.One) / 10**digits
+        before, after = (evaluate(root.body, {root.variable: place + side * shift}) for side in (-1, 1))
+        return abs(after - before)
+
+    return 2 * rise(20) > rise(14)
 
 
 def _joined(solutions: list[_Solution]) -> Expr:

@@ -48,3 +48,30 @@ def test_the_domain_says_where_it_exists():
 def test_a_mean_above_the_var_leaves_none(law, tail):
     with pytest.raises(sr.SymriskError, match="no PELVE"):
         sr.pelve(law, tail)
+
+
+def test_a_symbolic_cap():
+    formula = sr.pelve(sr.Exponential(scale=1).layer(attachment=0, limit="L"), 0.1)
+    assert float(formula.evalf(L=10)) == pytest.approx(2.717827791240173, rel=1e-14)
+    assert formula.evalf(L=2) == formula.evalf(L="log(10)") == 1
+
+
+def test_a_small_sample_at_a_symbolic_tail():
+    formula = sr.pelve(sr.Empirical([1, 2, 3, 4, 5, 6, 7, 8]), "t")
+    assert [formula.evalf(t=t) for t in (0.1, 0.125, 0.25)] == [1, 3, 2.5]
+    with pytest.raises(sr.SymriskError, match="outside"):
+        formula.evalf(t=0.5)
+
+
+@pytest.mark.parametrize(
+    ("law", "tail", "expected"),
+    [
+        (sr.Binomial(2, 0.5), 0.125, 1),
+        (sr.Binomial(2, 0.5), 0.25, 4),
+        (sr.Empirical(range(1, 101)), 0.005, 1),
+        (sr.Empirical(range(1, 101)), 0.105, 2),
+    ],
+)
+def test_a_count_at_and_below_its_largest_value(law, tail, expected):
+    assert float(sr.pelve(law, tail)) == pytest.approx(expected, rel=1e-14)
+    assert float(sr.pelve(law, "t").evalf(t=tail)) == pytest.approx(expected, rel=1e-14)

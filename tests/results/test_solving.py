@@ -75,3 +75,72 @@ def test_there_is_no_derivative_where_any_change_makes_the_value_infinite():
     formula = sr.derive("GlueVaR(0.9, 0.99, h2=0.5)", "Lomax(0.5, 1)")
     assert math.isfinite(formula.evalf(h1=0))
     assert math.isnan(formula.diff("h1").evalf(h1=0))
+
+
+GAPPED = "Mixture([Uniform(0, 1), Uniform(2, 3)], [0.5, 0.5])"
+FRANCHISE = sr.Uniform(0, 10).transform("Piecewise((0, x <= 4), (x, True))")
+
+
+def test_a_pole_parts_the_range():
+    ratio = sr.derive("TVaR", "Normal(0, 1)") / sr.derive("VaR", "Normal(0, 1)")
+    assert float(ratio.solve("alpha", 1.2)) == pytest.approx(0.972283232509131, rel=1e-13)
+    inverse = 1 / sr.derive("Mean", "Normal(m, 1)")
+    assert float(inverse.solve("m", -2)) == -0.5
+    assert [inverse.solve("m", "v").evalf(v=v) for v in (-2, 4)] == [-0.5, 0.25]
+    with pytest.raises(sr.SymriskError, match="no solution"):
+        inverse.solve("m", 0)
+
+
+@pytest.mark.parametrize(("target", "message"), [(0, "2 solutions for m: -1.0, 1.0"), ("v", "several")])
+def test_a_solution_on_each_side_of_a_pole_makes_two(target, message):
+    mean = sr.derive("Mean", "Normal(m, 1)")
+    with pytest.raises(sr.SymriskError, match=message):
+        (mean - 1 / mean).solve("m", target)
+
+
+def test_a_jump_takes_the_value_on_its_own_side():
+    var = sr.derive("VaR", GAPPED)
+    assert float(var.solve("alpha", 1)) == 0.5
+    level = var.solve("alpha", "v")
+    assert [level.evalf(v=v) for v in (0.5, 1, 2.5)] == [0.25, 0.5, 0.75]
+    with pytest.raises(sr.SymriskError, match="outside the domain"):
+        level.evalf(v=2)
+    assert float(sr.derive(sr.VaR(tail="t"), GAPPED).solve("t", 1)) == 0.5
+
+
+@pytest.mark.parametrize(("law", "target"), [(GAPPED, 2), (FRANCHISE, 4)])
+def test_the_far_side_of_a_jump_is_not_reached(law, target):
+    with pytest.raises(sr.SymriskError, match="no solution"):
+        sr.derive("VaR", law).solve("alpha", target)
+
+
+def test_a_step_of_a_count_is_not_a_root():
+    formula = sr.derive("VaR", "Poisson(3)") + sr.derive("VaR", "Uniform(0, 1)")
+    assert float(formula.solve("alpha", 3.5)) == pytest.approx(0.5)
+    with pytest.raises(sr.SymriskError, match="moves in steps"):
+        formula.solve("alpha", 3)
+
+
+def test_a_special_case_is_a_solution():
+    var = sr.derive("VaR(0.99)", "GPD(sigma=1, mu=0)")
+    assert float(var.solve("xi", "log(100)")) == 0
+    assert float(var.solve("xi", 18)) == pytest.approx(0.5)
+    assert float(var.solve("xi", "v").evalf(v=1.8)) == pytest.approx(-0.5)
+
+
+@pytest.mark.parametrize(
+    ("measure", "law", "name", "target", "expected"),
+    [
+        ("Variance", "Binomial(1, q)", "q", 0.25, 0.5),
+        ("Wang(lam=-1)", "Lognormal(0, s)", "s", "exp(-1/2)", 1),
+        ("Wang(lam=-sqrt(2))", "Lognormal(0, s)", "s", "exp(-1)", math.sqrt(2)),
+    ],
+)
+def test_a_root_at_a_turn(measure, law, name, target, expected):
+    assert float(sr.derive(measure, law).solve(name, target)) == pytest.approx(expected, rel=1e-15)
+
+
+def test_a_turn_without_a_closed_form_does_not_deny_a_target_at_its_height():
+    with pytest.raises(sr.SymriskError, match="too near the target"):
+        # The least value of the gamma function, rounded up.
+        sr.derive("Mean", "Weibull(scale=1)").solve("shape", "885603194410888700278815900582588734/10**36")
