@@ -9,12 +9,12 @@ from itertools import pairwise
 from math import exp, sinh
 
 from mpmath import mpf
-from sympy import And, Expr, Integral, Piecewise, Rational, S, Sum, Symbol, oo
+from sympy import And, Eq, Expr, Integral, Piecewise, Rational, S, Sum, Symbol, ceiling, floor, oo
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.crossings import stretches
 from symrisk.calculus.differentiate import differentiate
-from symrisk.calculus.facts import Facts, Fork
+from symrisk.calculus.facts import BRANCHING, Facts, Fork
 from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
 from symrisk.calculus.signs.masks import NEGATIVE, POSITIVE
 from symrisk.errors import SymriskError
@@ -60,11 +60,21 @@ def courses(
         if low == high:
             found.append(Course(low, high, expr, 0))
             continue
+        if (low == -oo or high == oo) and _has_stairs(expr, symbol):
+            raise SymriskError(
+                f"the formula has a new piece at every whole {symbol}, and these are too many to solve; "
+                f"evaluate it over values of {symbol}, or use a law with a largest value"
+            )
         for piece in _pieces(expr, symbol, low, high, facts):
             if not facts.zero(piece.high - piece.low):
                 course = Course(piece.low, piece.high, piece.expr, at_high=piece.at_high)
                 found += _directed(course, symbol, facts, direction)
     return found
+
+
+def _has_stairs(expr: Expr, symbol: Symbol) -> bool:
+    """Whether the symbol is rounded where no branch, such as a cap, can limit the number of steps."""
+    return not expr.has(*BRANCHING) and expr.has(floor(symbol), ceiling(symbol))
 
 
 def _pieces(expr: Expr, symbol: Symbol, low: Expr, high: Expr, facts: Facts) -> Iterator[SmoothPiece]:
@@ -102,6 +112,11 @@ def _directed(course: Course, symbol: Symbol, facts: Facts, known: int | None) -
     if symbol not in course.expr.free_symbols:
         return [replace(course, direction=0)]
     if known is not None:
+        # A factor that may vanish needs a case of its own, in which the course is level.
+        moving = course.expr.as_independent(symbol, as_Add=True)[1]
+        factor = moving.as_independent(symbol, as_Add=False)[0]
+        if parameters_of(factor) and facts.decide(Eq(factor, 0)):
+            return [replace(course, expr=course.expr - moving, direction=0)]
         return [replace(course, direction=known)]
     slope = None
     with suppress(SymriskError):

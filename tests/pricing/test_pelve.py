@@ -75,3 +75,10 @@ def test_a_small_sample_at_a_symbolic_tail():
 def test_a_count_at_and_below_its_largest_value(law, tail, expected):
     assert float(sr.pelve(law, tail)) == pytest.approx(expected, rel=1e-14)
     assert float(sr.pelve(law, "t").evalf(t=tail)) == pytest.approx(expected, rel=1e-14)
+
+
+def test_a_probability_that_may_vanish():
+    formula = sr.pelve(sr.Discrete([0, 1], ["1 - p", "p"]), 0.1)
+    assert formula.evalf(p=0) == formula.evalf(p=0.5) == 1
+    with pytest.raises(sr.SymriskError, match="outside"):
+        formula.evalf(p=0.05)
