@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Expr, Piecewise, S, Symbol, false, oo, piecewise_fold, true
+from sympy import And, Dummy, Expr, Lambda, Piecewise, S, Symbol, false, oo, piecewise_fold, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts
@@ -10,13 +10,14 @@ from symrisk.calculus.tidy import tidy
 from symrisk.engine.derive import derive
 from symrisk.engine.text import as_law
 from symrisk.engine.titles import label
-from symrisk.measures import TVaR, VaR
+from symrisk.laws.law import Law
+from symrisk.measures import Mean, TVaR, VaR
 from symrisk.results.borders import truth
 from symrisk.results.formula import Formula
 from symrisk.results.solving import NoSolution, solve
 from symrisk.results.step import Step
-from symrisk.special import IntegerRoot
-from symrisk.special.numbers import pin, release
+from symrisk.special import IntegerRoot, Root
+from symrisk.special.numbers import pin, release, substitute
 
 
 def pelve(law: Any, tail: Any = "tail") -> Formula:
@@ -38,18 +39,36 @@ def pelve(law: Any, tail: Any = "tail") -> Formula:
     if at_top == true:
         return Formula(S.One, quantile.domain, title=title, parameters=quantile.parameters)
     try:
-        solution = solve(average, wider, quantile, direction=-1, if_level=probability)
+        if at_top != false and average.finite_if == true:
+            solution = _as_root(law, average, wider, quantile)
+        else:
+            solution = solve(average, wider, quantile, direction=-1, if_level=probability)
     except NoSolution:
         raise NoSolution(
             f"there is no {title} at this tail: the mean, and so every TVaR, exceeds the VaR; "
             "it needs a finite mean and a smaller tail"
         ) from None
-    expr = release(tidy(pin(piecewise_fold(solution.expr / probability)), Facts(pin(solution.domain))))
-    expr = Piecewise((1, at_top), (expr, True))
+    if at_top == false:
+        expr = release(tidy(pin(piecewise_fold(solution.expr / probability)), Facts(pin(solution.domain))))
+    else:
+        expr = Piecewise((1, at_top), (solution.expr / probability, True))
     step = Step(
         "pelve", "Divide the tail at which TVaR equals the VaR by the tail of the VaR.", Symbol("c"), expr
     )
     return solution.replace(expr=expr, steps=(*solution.steps, step), title=title)
+
+
+def _as_root(law: Law, average: Formula, wider: Symbol, quantile: Formula) -> Formula:
+    """The tail as one named root: a case for each way that a cap can lie among the steps costs too much."""
+    gap = average.expr - quantile.expr
+    level = Dummy("level", real=True)
+    root = Root(Lambda(level, substitute(gap, {average.symbols[wider.name]: level})), 0, 1)
+    return Formula(
+        root,
+        And(quantile.domain, derive(Mean(), law).expr <= quantile.expr),
+        steps=(*average.steps, *quantile.steps, Step("solve", f"Solve for {wider}.", wider, root)),
+        parameters=quantile.parameters,
+    )
 
 
 def _is_largest(quantile: Formula, top: Expr) -> Boolean:

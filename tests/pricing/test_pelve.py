@@ -82,3 +82,11 @@ def test_a_probability_that_may_vanish():
     assert formula.evalf(p=0) == formula.evalf(p=0.5) == 1
     with pytest.raises(sr.SymriskError, match="outside"):
         formula.evalf(p=0.05)
+
+
+def test_a_count_with_a_symbolic_cap():
+    formula = sr.pelve(sr.Poisson(2).layer(attachment=0, limit="L"), 0.1)
+    assert formula.evalf(L=2.5) == 1
+    # VaR is 4, and the shortfall of the threes offsets the excess over it.
+    expected = 10 * (stats.poisson.sf(3, 2) + stats.poisson.sf(range(4, 10), 2).sum())
+    assert float(formula.evalf(L=10)) == pytest.approx(expected, rel=1e-13)
