@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from sympy import And, Eq, Expr, Or, Piecewise, S
+from sympy import And, Eq, Expr, Lambda, Or, Piecewise, S
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.facts import Facts, Fork
@@ -79,8 +79,9 @@ def _shared_value(case: Case[Expr], values: Sequence[Expr]) -> Expr:
     """An earlier value that this case's equalities turn into its own, or else its own."""
     equalities = case.facts.equalities
     for value in values if equalities else ():
+        # SymPy would solve a named root, at length, as soon as it held only numbers.
         if (
-            not value.has(Piecewise)
+            not value.has(Piecewise, Lambda)
             and value.xreplace(equalities) == case.value
             and not _has_pole(value, case)
         ):

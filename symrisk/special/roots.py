@@ -118,6 +118,7 @@ class IntegerRoot(_NamedRoot):
         return S.Zero
 
     def _solve(self, prec: int) -> Expr | None:
+        from symrisk.special.multiprecision.context import Stalled
         from symrisk.special.multiprecision.zeros import least_integer
 
         digits = max(prec // 3, 40)
@@ -129,4 +130,7 @@ class IntegerRoot(_NamedRoot):
             return bool(value <= 0 or (value.is_Float and value._prec == 1 and value < tie))
 
         low, high = (None if end.is_infinite else int(end) for end in (self.low, self.high))
-        return Float(least_integer(reached, low, high), precision=prec)
+        try:
+            return Float(least_integer(reached, low, high), precision=prec)
+        except Stalled:
+            return None

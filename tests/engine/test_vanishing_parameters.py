@@ -75,3 +75,9 @@ def test_a_distortion_is_continued_where_a_logarithm_vanishes():
 def test_a_law_with_an_atom_at_its_end_is_continued():
     law = sr.Law.from_survival("Piecewise((1, x < 0), (q*(1 + k*x)^(-1/k), True))", where="0 < q < 1, k >= 0")
     assert sr.derive("TVaR(0.9)", law).evalf(q=0.5, k=0) == pytest.approx(1 + math.log(5), rel=1e-14)
+
+
+def test_a_named_root_with_no_solution_at_an_edge_is_not_solved_there():
+    formula, none = sr.derive(sr.TVaR(tail="t"), -sr.Poisson(2)), math.exp(-2)
+    assert formula.evalf(t=1) == -2
+    assert formula.evalf(t=0.3) == pytest.approx(-(0.3 - none) / 0.3, rel=1e-14)
