@@ -75,10 +75,8 @@ def work_out(parts: Sequence[Part], layout: Layout, setting: Setting, depth: int
     branches, condition = [], S.true
     for found in singular:
         here, elsewhere = (setting.lean.reduce(side) for side in (found.condition, Not(found.condition)))
-        for branch in _special_branches(parts, layout, found, solved, setting, depth):
-            branches.append(
-                branch._replace(condition=And(condition, here, branch.condition), is_special=True)
-            )
+        special = _special_branches(parts, layout, found, solved, setting, depth)
+        branches += _within(And(condition, here), special, is_special=True)
         setting, condition = setting.given(elsewhere), And(condition, elsewhere)
     general = [] if rest.lean.empty() else [Branch(condition, setting.full, solved)]
     return Outcome(tails, [*branches, *general])
@@ -92,20 +90,28 @@ def _apart_by_sign(
     if zero is None and not setting.given(Eq(key, 0)).lean.empty():
         return []
     branches: list[Branch] = []
-    for sign in (key > 0, key < 0, *([] if zero is None else [zero.condition])):
-        if (there := setting.given(sign)).full.empty():
-            continue
-        if zero is not None and sign == zero.condition:
-            found = [
-                b._replace(is_special=True)
-                for b in _special_branches(parts, layout, zero, general, setting, depth)
-            ]
-        else:
-            found = _derived(parts, layout, there, depth)
-        if any(branch.solved.value.has(Integral, S.NaN) for branch in found):
-            return []
-        branches += [b._replace(condition=And(setting.lean.reduce(sign), b.condition)) for b in found]
-    return sorted(branches, key=lambda branch: not branch.is_special)
+    for sign in (key > 0, key < 0):
+        if not (there := setting.given(sign)).full.empty():
+            branches += _within(setting.lean.reduce(sign), _derived(parts, layout, there, depth))
+            if not _are_closed(branches):
+                return []
+    if zero is not None:
+        special = _special_branches(parts, layout, zero, general, setting, depth)
+        branches += _within(setting.lean.reduce(zero.condition), special, is_special=True)
+    return sorted(branches, key=lambda branch: not branch.is_special) if _are_closed(branches) else []
+
+
+def _are_closed(branches: Sequence[Branch]) -> bool:
+    return not any(branch.solved.value.has(Integral, S.NaN) for branch in branches)
+
+
+def _within(condition: Boolean, branches: Sequence[Branch], is_special: bool = False) -> list[Branch]:
+    return [
+        branch._replace(
+            condition=And(condition, branch.condition), is_special=is_special or branch.is_special
+        )
+        for branch in branches
+    ]
 
 
 def _singularities(
@@ -137,9 +143,11 @@ def _special_branches(
     laid = cases(layout, there.full)
     if all(part.is_defined for case in laid for part in case.value):
         return [
-            branch._replace(condition=And(case.condition, branch.condition))
+            branch
             for case in laid
-            for branch in _derived(case.value, layout, Setting.of(case.facts, there.lean), depth)
+            for branch in _within(
+                case.condition, _derived(case.value, layout, Setting.of(case.facts, there.lean), depth)
+            )
         ]
     side = -1 if setting.lean.nonpositive(at.symbol - at.value) else 1
     value = limit(general.value, at.symbol, at.value, side, setting.lean)
@@ -153,4 +161,4 @@ def _special_branches(
 def _derived(parts: Sequence[Part], layout: Layout, there: Setting, depth: int) -> list[Branch]:
     weighty = [part for part in parts if part.weight != 0]
     found = cases(lambda facts: work_out(weighty, layout, there.within(facts), depth + 1), there.lean)
-    return [b._replace(condition=And(c.condition, b.condition)) for c in found for b in c.value.branches]
+    return [branch for case in found for branch in _within(case.condition, case.value.branches)]

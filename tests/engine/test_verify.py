@@ -254,6 +254,12 @@ def test_let_gives_values_to_omitted_parameters():
         # True on every law with two values, and on no other.
         ("Integral((VaR(0.5) - VaR(0.05))*(VaR(0.95) - VaR(0.5)), (t, 0, 1)) == 0", "refuted"),
         ("(VaR(0.5) - VaR(0.05))*(VaR(0.95) - VaR(0.5)) == 0", "refuted"),
+        # These fail only on a law that jumps beside the claim's level.
+        ("StandardDeviationPremium(3) >= VaR(0.95)", "refuted"),
+        ("StandardDeviationPremium(3) >= VaR(tail=5%)", "refuted"),
+        ("StandardDeviationPremium(4) >= TVaR(0.95)", "refuted"),
+        # Cantelli's inequality, which is sharp.
+        ("StandardDeviationPremium(3) >= VaR(0.9)", "supported"),
     ],
 )
 def test_claims_about_every_law(claim, status):
@@ -286,20 +292,6 @@ def test_bad_input(arguments, keywords, message):
 def test_a_gamma_function_of_a_huge_argument_is_not_computed(measure):
     verdict = sr.verify(sr.derive(measure, "Weibull(k, 1)"), "0.88", relation=">=")
     assert verdict.status in ("proved", "supported")
-
-
-@pytest.mark.parametrize(
-    ("claim", "status"),
-    [
-        ("StandardDeviationPremium(3) >= VaR(0.95)", "refuted"),
-        ("StandardDeviationPremium(3) >= VaR(tail=5%)", "refuted"),
-        ("StandardDeviationPremium(4) >= TVaR(0.95)", "refuted"),
-        # Cantelli's inequality, which is sharp.
-        ("StandardDeviationPremium(3) >= VaR(0.9)", "supported"),
-    ],
-)
-def test_example_laws_jump_beside_the_levels_of_the_claim(claim, status):
-    assert sr.verify(claim).status == status
 
 
 def test_the_other_sign_is_tried_far_out():
