@@ -7,6 +7,7 @@ from sympy import Expr, Pow, Rational, S, exp, expand, expand_log, gammasimp, po
 from symrisk.balls.enclosures import NotEnclosed, enclose, exact_ends
 from symrisk.special.masks import ANY, NEGATIVE, POSITIVE, ZERO
 from symrisk.special.numbers import Held, Pinned, release
+from symrisk.special.record import record_of
 
 
 @lru_cache(maxsize=1 << 12)
@@ -41,8 +42,15 @@ def _vanishes(expr: Expr) -> bool:
     exact = release(expr)
     if exact is S.Zero or _largest(exact) > 10**12 or any(n.value > 200 for n in exact.atoms(Held)):
         return exact is S.Zero
+    exact = exact.replace(lambda call: _elementary(call) is not None, _elementary)
     spread = expand(expand_log(powdenest(exact), factor=True))
     return spread == 0 or expand(spread.as_numer_denom()[0]) == 0 or gammasimp(spread) == 0
+
+
+def _elementary(call: Expr) -> Expr | None:
+    rule = record_of(call).exact
+    arguments = [getattr(argument, "value", argument) for argument in call.args]
+    return rule(*arguments) if rule and all(argument.is_Rational for argument in arguments) else None
 
 
 def _largest(expr: Expr) -> int:

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean, BooleanFunction
 
 from symrisk.signs.draws import Relation
 from symrisk.signs.polynomials import variables
-from symrisk.special.masks import ANY, MASK, NEGATIVE, POSITIVE, ZERO, relation
+from symrisk.special.masks import ANY, MASK, NEGATIVE, POSITIVE, ZERO, oriented, relation
 
 _INFINITIES = (S.Infinity, S.NegativeInfinity)
 
@@ -79,7 +79,7 @@ def _normal_relation(condition: Relational) -> Boolean:
     if left in _INFINITIES or right in _INFINITIES:
         above = left is S.Infinity or right is S.NegativeInfinity
         return normal(bool(MASK[type(condition)] & (POSITIVE if above else NEGATIVE)))
-    return condition
+    return oriented(condition)
 
 
 def outer_nodes(expr: Basic, kinds: tuple[type, ...]) -> Iterator[Expr]:

@@ -58,4 +58,16 @@ def relation(left: Expr, mask: int, right: Expr = S.Zero) -> Boolean:
     """The condition that `left - right` has one of these signs."""
     if mask in (0, ANY):
         return S.true if mask else S.false
-    return RELATION[mask](left, right, evaluate=False)
+    return oriented(RELATION[mask](left, right, evaluate=False))
+
+
+def oriented(condition: Boolean) -> Boolean:
+    """With a rational on the right of another constant. On the left, `Piecewise` divides by 0 without end."""
+    if (
+        type(condition) in MASK
+        and condition.lhs.is_Rational
+        and condition.rhs.args
+        and condition.rhs.is_number
+    ):
+        return RELATION[flipped(MASK[type(condition)])](condition.rhs, condition.lhs, evaluate=False)
+    return condition

@@ -14,6 +14,7 @@ from sympy import Add, Basic, Expr, Float, Lambda, Mul, Pow, Rational, S, Symbol
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from symrisk.budget import spend
+from symrisk.special.masks import MASK, oriented
 from symrisk.special.record import RECORDS
 
 _LARGEST_SIMPLE = 12
@@ -150,6 +151,8 @@ def build(function: Any, *arguments: Any) -> Any:
     spend(5)
     if function is Pow:
         return _power(*arguments)
+    if function in MASK:
+        return oriented(function(*arguments))
     if function is exp:
         return exp(Add(*map(_held_multiple_of_log, Add.make_args(arguments[0]))))
     if function is log and arguments == (S.Zero,):

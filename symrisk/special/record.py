@@ -90,6 +90,8 @@ class Record:
     """Its recurrences and reflections, for the prover of identities. See `identities.py`."""
     imaginary: Callable[..., tuple[Expr, Expr]] | None = None
     """From the arguments, its real and imaginary parts where the main one is multiplied by i."""
+    exact: Callable[..., Expr | None] | None = None
+    """From rational arguments, an elementary value that SymPy does not see, or None. It proves a tie."""
     tidy: Callable[..., Expr | None] | None = None
     """From the facts and the arguments, a simpler form that SymPy does not see, or None."""
 

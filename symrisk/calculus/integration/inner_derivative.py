@@ -77,6 +77,8 @@ def _written_in(expr: Expr, inner: Expr, s: Symbol, problem: Problem) -> Expr:
     t = problem.t
     first: Term = next(term for term in problem.terms(inner) if term.bare != Term())
 
+    opened: list[Expr] = []
+
     def rewritten(node: Expr) -> Expr:
         if not node.has(t) or not node.args or isinstance(node, SEALED):
             return node
@@ -87,7 +89,11 @@ def _written_in(expr: Expr, inner: Expr, s: Symbol, problem: Problem) -> Expr:
         multiple = next((term.constant / first.constant for term in terms if term.bare == first.bare), None)
         if multiple is None:
             return rewritten(node)
-        left = Add(*(term.expr(t) for term in problem.terms(node - multiple * inner)))
-        return simplify_powers(multiple, problem.outer) * s + rewritten(left)
+        if node in opened:  # Taking t + √(1 + t) from 1 + t brings 1 + t back.
+            return node
+        opened.append(node)
+        left = rewritten(Add(*(term.expr(t) for term in problem.terms(node - multiple * inner))))
+        opened.pop()
+        return simplify_powers(multiple, problem.outer) * s + left
 
     return rewritten(expr)

@@ -26,6 +26,8 @@ from symrisk.special.series import Coefficients, Undecided, ending, rising, tayl
 from symrisk.special.spellings import Code, Facts, Gloss
 from symrisk.special.variables import bound_variable
 
+_FEW_TRIALS, _MOST_TRIALS = 8, 200
+
 
 class betainv(Special):
     """betainv(p, a, b): the quantile of the beta law."""
@@ -90,7 +92,20 @@ def _tidy(kind: type, facts: Facts, a: Expr, b: Expr, low: Expr, high: Expr) -> 
         if low == 0 and isinstance(quantile, betainv) and quantile.args[1:] == shapes:
             level = quantile.args[0]
             return (1 - level if is_mirrored else level) * (by_gammas(a, b) if kind is betainc else 1)
+    if kind is betainc_regularized and all(x.is_Rational for x in (a, b, low, high)) and a + b <= _FEW_TRIALS:
+        return _binomial_tails(a, b, low, high)
     return S.Zero if low == high else None
+
+
+def _binomial_tails(a: Expr, b: Expr, low: Expr, high: Expr) -> Expr | None:
+    """With whole shapes, I(x; a, b) is the chance of at least a successes in a + b − 1 trials."""
+    if not (a.is_Integer and b.is_Integer and min(a, b) > 0 and a + b <= _MOST_TRIALS):
+        return None
+    n = a + b - 1
+    return sum(
+        sp.binomial(n, k) * (high**k * (1 - high) ** (n - k) - low**k * (1 - low) ** (n - k))
+        for k in range(a, n + 1)
+    )
 
 
 def beta_slope_in_shape(a: Expr, b: Expr, low: Expr, high: Expr, index: int, regularized: bool) -> Expr:
@@ -286,6 +301,7 @@ Record(
     series=lambda z, a, b, zero: beta_cdf_series(z, a, b),
     near=partial(_from_zero, betainc_regularized),
     identity=lambda form, a, b, *ends: _area_identity(form, a, b, *ends) / beta_identity(form, a, b),
+    exact=_binomial_tails,
     tidy=partial(_tidy, betainc_regularized),
     examples=[(1.3, 2.5, 0, 0.4), (1.3, 2.5, 0.2, 1), (1.3, 2.5, 0.2, 0.7)],
     ball=beta_tails.regularized,

@@ -17,6 +17,17 @@ from symrisk.special.spellings import Code, Facts, Gloss
 from symrisk.special.variables import bound_variable
 
 
+def _is_real(call: LambertW) -> bool | None:
+    """SymPy calls the lower branch non-real wherever it cannot prove x > −1/e, and refuses to compare it."""
+    x, *branch = call.args
+    if branch == [-1] and not (x.is_positive or (x + exp(-1)).is_negative):
+        return True if x.is_negative and (x + exp(-1)).is_nonnegative else None
+    return LambertW._eval_is_extended_real(call)
+
+
+LambertW._prop_handler["extended_real"] = _is_real
+
+
 def _root(x: Expr, branch: Expr = S.Zero) -> Expr:
     w = bound_variable("w", x)
     return Root(Lambda(w, w * exp(w) - x), *((-1, oo) if branch == 0 else (-oo, -1)))

@@ -1,0 +1,49 @@
+"""Composed problems that lead SymPy astray. Each value is from SciPy."""
+
+import pytest
+from scipy import integrate, stats
+from sympy import LambertW, Piecewise, Rational, Symbol, betainc_regularized
+
+import symrisk as sr
+from symrisk.special import substitute
+
+ERLANG = 'Law.from_density("x*exp(-x)")'
+
+
+@pytest.mark.parametrize("attachment", [1, 6])
+def test_a_quantile_on_the_lower_branch_of_lambert_can_be_compared(attachment):
+    formula = sr.derive("Mean", f"{ERLANG}.distort(TVaR(0.9)).layer(attachment=d)")
+    bend = max(stats.gamma(2).ppf(0.9), attachment)
+    expected = bend - attachment + integrate.quad(lambda x: 10 * stats.gamma(2).sf(x), bend, 80)[0]
+    assert float(formula.evalf(d=attachment)) == pytest.approx(expected, rel=1e-9)
+
+
+def test_the_lower_branch_of_lambert_is_real_only_on_its_interval():
+    x = Symbol("x", positive=True)
+    found = [LambertW(at, -1).is_extended_real for at in (-x, x, Rational(-1, 5), -1)]
+    assert found == [None, False, True, False]
+
+
+def test_a_level_that_ties_with_a_beta_probability_is_one_case():
+    assert stats.beta(1, 2).ppf(0.75) == pytest.approx(0.5)
+    formula = sr.derive("RVaR(alpha=0.5, beta=0.75)", 'Beta(1, 2).transform("Max(x, 0.5)")')
+    assert formula.expr == Rational(1, 2)
+
+
+def test_a_tie_that_sympy_cannot_decide_stays_a_condition():
+    a, x = Symbol("a"), Symbol("x")
+    share = betainc_regularized(2, 1, 0, Rational(1, 2))
+    found = substitute(Piecewise((x, a < share * x), (0, True)), {a: Rational(1, 4), x: 1})
+    assert found.args[0].cond.gts == share
+
+
+def test_an_inner_function_that_holds_itself_is_not_unfolded_for_ever():
+    def survival(x):
+        return stats.triang(0.6, -2, 5).sf(x) / 2 + (1 - x / (1 + x / 2)) / 2 * (0 < x < 2) + (x <= 0) / 2
+
+    def g(u):
+        return u / (1 - (1 - u) / 4)
+
+    law = 'Mixture([Triangular(low=-2, mode=1, high=3), Law.from_quantile("p/(1 - p/2)")], [0.5, 0.5])'
+    expected = integrate.quad(lambda x: g(survival(x)), -2, 3, points=[0, 1, 2])[0] - 2
+    assert float(sr.derive('Distortion("u/(1 - (1 - u)/4)")', law)) == pytest.approx(expected, rel=1e-9)
