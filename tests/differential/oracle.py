@@ -334,7 +334,10 @@ def greatest(law):
         return INF
     points = sorted({round(x, 12) for x in law.upper.bends if abs(x) < INF})
     middles = [(a + b) / 2 for a, b in pairwise([*points, points[-1] + 1])]
-    return next(x for x, middle in zip(points, middles, strict=True) if law.upper.beyond(middle, None) == 0)
+    for x, middle in zip(points, middles, strict=True):
+        if law.upper.beyond(middle, None) == 0:
+            return x
+    raise Unknown
 
 
 def conditional_tail(law, alpha):
