@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from sympy import And, Eq, Expr, Ge, Gt, Le, Lt, S, false, floor, oo, zoo
+from sympy import And, Eq, Expr, Function, Ge, Gt, Le, Lt, S, false, floor, oo, zoo
+from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from symrisk.balls import holds
 from symrisk.errors import SymriskError
 from symrisk.parameters.spelling import spell
 
@@ -45,9 +47,9 @@ class Range:
             return S.true if value == getattr(self, end) and self.includes(end, True) else false
         parts = []
         if self.low != -oo:
-            parts.append((Ge if self.includes("low", is_number) else Gt)(value, self.low))
+            parts.append(_compared(Ge if self.includes("low", is_number) else Gt, value, self.low))
         if self.high != oo:
-            parts.append((Le if self.includes("high", is_number) else Lt)(value, self.high))
+            parts.append(_compared(Le if self.includes("high", is_number) else Lt, value, self.high))
         if self.whole:
             parts.append(Eq(value, floor(value)))
         return And(*parts)
@@ -78,6 +80,13 @@ class Range:
         left = "[" if self.includes("low", True) else "("
         right = "]" if self.includes("high", True) else ")"
         return f"{left}{self.low}, {self.high}{right}"
+
+
+def _compared(kind: type[Relational], value: Expr, end: Expr) -> Boolean:
+    """SymPy compares numbers at a low precision, at which a function's argument may round to its pole."""
+    if value.has(Function) and not (value.free_symbols or end.free_symbols):
+        return S(holds(kind(value, end, evaluate=False)))
+    return kind(value, end)
 
 
 real = Range()

@@ -19,6 +19,7 @@ from symrisk.special.record import RECORDS
 
 _LARGEST_SIMPLE = 12
 _LARGEST_POWER_BITS = 400
+_LARGEST_DEGREE = 2_000
 _FLOAT64_BITS = 53
 
 
@@ -291,7 +292,9 @@ def _power(base: Expr, exponent: Expr) -> Expr:
 
 
 def _explodes(base: Expr, exponent: Rational) -> bool:
-    """Whether SymPy would raise the rational factors of the base to this power at great length."""
+    """Whether SymPy would raise the rational factors of the base, or its real part, at great length."""
+    if exponent.q == 1 and abs(exponent.p) > _LARGEST_DEGREE and not base.is_number:
+        return True
     factors = [factor.as_base_exp() for factor in Mul.make_args(base)]
     bits = sum(_bits(b) for b, e in factors if b.is_Rational and e.is_Rational and abs(b) not in (0, 1))
     if not bits or abs(exponent) == 1:

@@ -5,6 +5,7 @@ import pickle
 
 import pytest
 from scipy import integrate, optimize, stats
+from scipy.special import polygamma
 from sympy import Eq, Interval, Or, Piecewise, Rational, Symbol, oo
 
 import symrisk as sr
@@ -261,3 +262,11 @@ def test_the_catalogues_edges_are_regular(law):
                 assert found == pytest.approx(expected, rel=1e-8, nan_ok=True), (name, edge.condition)
                 compared += 1
     assert compared
+
+
+@pytest.mark.slow
+def test_a_huge_whole_power_is_not_multiplied_out():
+    # As c grows, c·log X stays the logit of a Beta(a, b) loss, and X has the skewness of that.
+    second, third = (polygamma(n, [0.5, 1.5]) for n in (1, 2))
+    skewness = sr.derive("Skewness", "FellerPareto").at(a=0.5, b=1.5, c=3e7, scale=1, mu=0)
+    assert float(skewness) == pytest.approx((third[0] - third[1]) / second.sum() ** 1.5, rel=1e-6)

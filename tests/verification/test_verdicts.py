@@ -85,3 +85,9 @@ def test_no_proof_rests_on_a_grid():
     lesser = sr.Wang(lam=1).minimum(sr.PH(r=0.5))
     assert sr.verify(f"distorted({lesser!r}, 1/2) <= 1").status == "supported"
     assert lesser.is_concave().status == "proved"
+
+
+def test_a_function_at_or_beside_its_pole_gets_a_verdict():
+    assert sr.verify("Mean() == expint(1, 0)", law="Lomax(2, 1)").status == "refuted"
+    # The polylogarithm is 1000, though its argument rounds to the pole.
+    assert sr.PH(r="900/polylog(1, 1 - exp(-1000))").is_concave().status == "proved"

@@ -163,7 +163,9 @@ class Fraction:
 
     def __pow__(self, power: int) -> Fraction:
         generators = self.generators
-        if power >= 0:
+        if power == 0:
+            return generators.whole(1)
+        if power > 0:
             if power > MAX_POWER and abs(self.top.LC) != 1:
                 raise Unprovable
             top = generators.expanded(generators.ring.one, Counter({self.top: power}))
