@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cache, partial
 
 import sympy as sp
@@ -9,6 +10,7 @@ from sympy import Add, Dummy, Eq, Expr, Integral, Limit, Mul, Ne, Piecewise, S, 
 from sympy.core.function import ArgumentIndexError
 from sympy.core.relational import Relational
 
+from symrisk.budget import OutOfSteps, budget
 from symrisk.calculus.inverse import invert
 from symrisk.calculus.pieces import smooth_pieces
 from symrisk.calculus.tails import limit
@@ -20,6 +22,7 @@ from symrisk.special import IntegerRoot, Opaque, Root, Unknown, defined, record_
 from symrisk.special.entry import Entry
 from symrisk.special.numbers import Pinned, pin, release, substitute
 
+STEPS_TO_A_LIMIT = 30_000
 _STEPS = (IntegerRoot, Entry, sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
 
 
@@ -117,8 +120,16 @@ class _Derivative:
         branches = [(value, condition.xreplace(away)) for value, condition in expr.args]
         slope = Piecewise(*((self(value), where) for value, where in branches if where != S.false))
         equalities = dict.fromkeys(Eq(*test.args) for test in tests)
-        special = ((branchwise(partial(self._continued, test), slope), test) for test in equalities)
+        special = ((branchwise(partial(self._continued, t), self._near(t, slope)), t) for t in equalities)
         return Piecewise(*special, (slope, True))
+
+    def _near(self, equality: Eq, slope: Expr) -> Expr:
+        """Without the branches that end short of it, whose limits there would be wasted work."""
+        if not isinstance(slope, Piecewise):
+            return slope
+        there = self.facts.given(equality)
+        rows = [row for row in slope.args[:-1] if not there.given(row.cond).empty()]
+        return Piecewise(*rows, slope.args[-1])
 
     def _continued(self, equality: Eq, slope: Expr) -> Expr:
         """The slope where the equality holds, by continuity."""
@@ -130,9 +141,10 @@ class _Derivative:
         )
         side = -1 if point is not None and self.facts.nonpositive(self.symbol - point) else 1
         if point is not None and not slope.has(Integral, Sum, Root):
-            found = limit(slope, self.symbol, point, side, others)
-            if found is not None and not found.has(oo, -oo, S.NaN, S.ComplexInfinity):
-                return found
+            with suppress(OutOfSteps), budget(STEPS_TO_A_LIMIT):
+                found = limit(slope, self.symbol, point, side, others)
+                if found is not None and not found.has(oo, -oo, S.NaN, S.ComplexInfinity):
+                    return found
         near = Dummy(self.symbol.name, real=True)
         place = self.symbol if point is None else point
         return Limit(substitute(slope, {self.symbol: near}), near, place, "+-"[side < 0])

@@ -3,15 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
-from sympy import And, Dummy, Eq, Expr, Ge, Integral, Le, Limit, Piecewise, Sum, Symbol, false, nan, oo, true
+from sympy import (
+    And,
+    Dummy,
+    Eq,
+    Expr,
+    Ge,
+    Le,
+    Limit,
+    Piecewise,
+    S,
+    Symbol,
+    false,
+    nan,
+    oo,
+    true,
+)
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from symrisk.calculus.differentiate import differentiate
+from symrisk.budget import OutOfSteps, budget
+from symrisk.calculus.differentiate import STEPS_TO_A_LIMIT, differentiate
 from symrisk.calculus.ends import has_value
+from symrisk.calculus.inverse import invert
+from symrisk.calculus.one_sided import one_sided, switches
 from symrisk.calculus.pieces import beside
 from symrisk.calculus.tails.questions import decided_limit
 from symrisk.calculus.tidy import tidy
@@ -29,16 +48,27 @@ from symrisk.special.numbers import pin, release, substitute
 if TYPE_CHECKING:
     from symrisk.results.formula import Formula
 
-_WHY = "The general slope has no value on this edge."
+_WHY = "The general slope is not claimed on this edge."
 
 
 def derivative(formula: Formula, symbol: Symbol) -> Formula:
     """The derivative where the formula is finite, and nan elsewhere. At a closed edge it is one-sided."""
     general = _inside(formula, symbol)
-    edges = (edge for edge in closed_edges(formula.domain) if not reaches(general, edge))
+    edges = (e for e in closed_edges(formula.domain) if _turns(general, symbol, e) or not reaches(general, e))
     found = ((edge, _on_edge(formula, general, symbol, edge)) for edge in edges)
     whole = joined(general, [(edge, own) for edge, own in found if own is not None], formula.domain, _WHY)
     return whole.replace(_source=partial(_at_pole, formula, symbol))
+
+
+def _turns(slope: Formula, symbol: Symbol, edge: SpecialValue) -> bool:
+    """Whether the slope may change its branch at the edge, and so be that of the side outside the domain."""
+    if not edge.relation.has(symbol):
+        return False
+    facts = Facts(pin(And(slope.domain, edge.condition)))
+    return any(
+        not isinstance(node, Relational) or not facts.nonzero(pin(node.lhs - node.rhs))
+        for node in switches(slope.expr, symbol)
+    )
 
 
 def _inside(formula: Formula, symbol: Symbol) -> Formula:
@@ -47,7 +77,9 @@ def _inside(formula: Formula, symbol: Symbol) -> Formula:
     if finite_if is not None and finite_if.has(symbol):
         finite_if = release(facts.reduce(_interior(pin(finite_if), symbol)))
     inside = facts if finite_if is None else facts.given(pin(finite_if))
-    expr = nan if finite_if == false else differentiate(formula.expr, symbol, inside)
+    expr = nan
+    if finite_if != false:
+        expr = release(one_sided(differentiate(pin(formula.expr), symbol, inside), symbol, inside))
     return type(formula)(
         expr,
         formula.domain,
@@ -90,8 +122,7 @@ def _limit(slope: Formula, symbol: Symbol, point: Expr, from_above: bool) -> For
 
     def work(facts: Facts) -> Expr:
         branch = beside(pin(expr), symbol, place, side, facts)
-        is_plain = branch is not nan and not branch.has(Integral, Sum, Root)
-        found = decided_limit(branch, symbol, place, side, facts) if is_plain else None
+        found = None if branch is nan else _closed_limit(branch, symbol, place, side, facts)
         if found is not None:
             return found if found in (oo, -oo) else tidy(found, facts)
         near = Dummy(symbol.name, real=True)
@@ -102,6 +133,23 @@ def _limit(slope: Formula, symbol: Symbol, point: Expr, from_above: bool) -> For
     value = release(piecewise(cases(work, Facts(pin(domain)))))
     step = Step("limit", f"Take the limit of the slope in {symbol}.", right=value)
     return overridden(type(slope)(0, domain, steps=(step,)), true, value)
+
+
+def _closed_limit(slope: Expr, symbol: Symbol, place: Expr, side: int, facts: Facts) -> Expr | None:
+    roots = [root for root in slope.atoms(Root) if root.has(symbol)]
+    if len(roots) > 1:
+        return None
+    with suppress(OutOfSteps), budget(STEPS_TO_A_LIMIT):
+        if not roots:
+            return decided_limit(slope, symbol, place, side, facts)
+        # A root has only a short series, so it becomes the variable, and the symbol a function of it.
+        (root,) = roots
+        end = decided_limit(root, symbol, place, side, facts)
+        level = invert(root.body, symbol, S.Zero, -oo, oo, facts) if end in (root.low, root.high) else None
+        if level is not None and not level.has(Root):
+            along = substitute(slope, {root: root.variable, symbol: level})
+            return decided_limit(along, root.variable, end, 1 if end == root.low else -1, facts)
+    return None
 
 
 def _interior(condition: Boolean, symbol: Symbol) -> Boolean:

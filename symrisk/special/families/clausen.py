@@ -60,6 +60,8 @@ def _series(z: Series) -> Series:
             lambda n: Abs(bernoulli(2 * n)) / (2 * n * factorial(2 * n + 1)) if n else S.One
         )
         return small * (rest - (small**2).log() * S.Half)
+    if not z.limit().infinite and (z.limit().value / (2 * pi)).is_Integer:
+        return _series(z.limit().rest)
     if z.limit().infinite or not z.scale.sign(sin(z.limit().value / 2) ** 2):
         raise Undecided
     return taylor(clausen, z.limit())

@@ -197,7 +197,9 @@ def upper_gamma_series(z: Series, a: Expr) -> Series:
         return -_lower_series(z, a) + gamma(a)
     if scale.sign(a) == 0:
         return z * z.into(lambda n: S.NegativeOne**n / ((n + 1) * factorial(n + 1))) - z.log() - sp.EulerGamma
-    return (z**a * (-1 / a)).leading_only()
+    # Each step of the recurrence asks the sign of a + 1, so it is taken only if a later term is needed.
+    coefficient, monomial, rest = (z**a * (-z).exp() * (-1 / a)).nonzero()
+    return scale.starting(coefficient, monomial, lambda: rest + upper_gamma_series(z, a + 1) * (1 / a))
 
 
 def _lower_series(z: Series, a: Expr) -> Series:

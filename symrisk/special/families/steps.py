@@ -1,6 +1,7 @@
 """Functions with kinks or jumps: the absolute value, extremes, steps and rounding."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial, reduce
 from typing import Any
 
@@ -9,7 +10,9 @@ from sympy import Abs, Expr, Heaviside, Max, Min, Mod, Piecewise, S, ceiling, fl
 from symrisk.special import masks
 from symrisk.special.arb.ball import Ball
 from symrisk.special.masks import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO, Bound, Sign, within
+from symrisk.special.numbers import pin, release
 from symrisk.special.record import Record
+from symrisk.special.series import Undecided
 from symrisk.special.spellings import Code
 
 
@@ -21,6 +24,16 @@ def _extreme_sign(pick: Callable[..., int], sign: Sign, *arguments: Expr) -> int
 
 def _extreme_near(better: int, near: Any, *arguments: Expr) -> Expr:
     return reduce(lambda a, b: a if near.of(a - b).sign() == better else b, arguments)
+
+
+def _rounded_near(rounding: Any, near: Any, x: Expr) -> Expr:
+    """Beside a finite limit it is constant, though not always its value at the limit."""
+    with suppress(Undecided):
+        if not (end := near.of(x).limit()).infinite:
+            side, value = end.rest.sign(), release(end.value)
+            above, below = floor(value), ceiling(value) - 1
+            return pin((above if side > 0 else below) + int(rounding is ceiling) if side else rounding(value))
+    return rounding(x)
 
 
 def _floor_bounds(sign: Sign, x: Expr) -> Iterator[Bound]:
@@ -88,13 +101,18 @@ Record(
     near=lambda near, x, at_zero: Heaviside(S(near.of(x).sign()), at_zero),
 )
 Record(
-    floor, code=Code("np.floor", "floor", "INT"), bounds=_floor_bounds, series=lambda z: z + z.scale.bounded()
+    floor,
+    code=Code("np.floor", "floor", "INT"),
+    bounds=_floor_bounds,
+    near=partial(_rounded_near, floor),
+    series=lambda z: z + z.scale.bounded(),
 )
 Record(
     ceiling,
     aliases={"ceil": ceiling},
     code=Code("np.ceil", "ceiling", "(-INT(-({0})))"),
     bounds=lambda sign, x: [(x, NONNEGATIVE), (x + 1, NEGATIVE)],
+    near=partial(_rounded_near, ceiling),
     series=lambda z: z + z.scale.bounded(),
 )
 Record(frac, definition=lambda x: x - floor(x), typed=False)
