@@ -38,7 +38,7 @@ _DIVERGES = "an integral did not converge: it may be infinite, or its integrand 
 # Beyond these log-odds, a quantile that is found from 1 − u has lost most of its digits.
 _FLOAT64_TAIL = 25
 _WEIGHTY_BITS = 20
-_FAINTEST_BITS = 2**44
+FAINTEST_BITS = 2**44
 _RAGGED_TAIL = (
     "the value may be infinite: the law's tail still has weight where its float64 functions break down; "
     "cap the loss, or give the law as a formula with Law.from_survival"
@@ -117,7 +117,7 @@ class _Trapezoid:
         self.gentle = (False, False)
         self.first, self.terms = self.survey = self._surveyed()
         # Floats cannot tell such heights apart. An enclosing integral does without this point.
-        if interval.scope.parent is not None and UNDERFLOW / 2**100 < self.scale < -_FAINTEST_BITS:
+        if interval.scope.parent is not None and UNDERFLOW / 2**100 < self.scale < -FAINTEST_BITS:
             raise OutOfRange
         self.valley: arb | None = None
         self._recentre(scale)
@@ -195,7 +195,8 @@ class _Trapezoid:
                 reach = _ALWAYS_SEARCHED if self.scale > UNDERFLOW / 2**100 else _SEARCHED_IF_EMPTY
                 covered = self.width * sinh(step / 2) > reach + max(-side * float(self.centre), 0)
                 is_falling = terms[-1].height <= max(terms[-2].height, UNDERFLOW / 2**100)
-                if covered and is_falling and not self._matters(terms[-1]):
+                has_died = terms[-1].height < UNDERFLOW / 2**100 or not self._matters(terms[-1])
+                if covered and is_falling and has_died:
                     break
         terms = sides[-1][::-1] + sides[1][1:]
         if all(term.scope is None for term in terms):

@@ -77,7 +77,7 @@ def _short(body: Body, scope: Scope, start: Compiled, length: arb, prec: int) ->
     with suppress(*_FAILURES):
         for order in _ORDERS:
             total = arb(0)
-            for angle, share, weight in _rule(order, prec):
+            for angle, share, weight in clenshaw_curtis(order, prec):
                 if angle not in heights:
                     place = scope.bind(body.variable, start, Ball(0, (length * share).mid()))
                     heights[angle] = place.value(body.node, prec).value
@@ -96,7 +96,7 @@ def _short(body: Body, scope: Scope, start: Compiled, length: arb, prec: int) ->
 
 
 @lru_cache(maxsize=64)
-def _rule(order: int, prec: int) -> list[tuple[fmpq, arb, arb]]:
+def clenshaw_curtis(order: int, prec: int) -> list[tuple[fmpq, arb, arb]]:
     """Each node's angle over π, its place in [0, 1], and its weight."""
     nodes: list[Any] = []
     with working(prec + 20):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +12,7 @@ from sympy import Basic, S
 from sympy.core.relational import Relational
 
 from symrisk.balls import quadrature, roots, sums
+from symrisk.balls.complements import TwoSided, from_nearer_end, two_sided
 from symrisk.balls.integrands import analyse
 from symrisk.balls.scope import GUARD, Compiled, Cost, Scope, constant, total, variable
 from symrisk.budget import spend
@@ -152,6 +154,8 @@ def _with_limits(expr: Any) -> Compiled:
     if isinstance(expr, sp.Sum) and not isinstance(expr, GeometricSeries):
         term = _without_alternation(term, symbol)
     body = analyse(term, symbol, compiled, type(expr))
+    if isinstance(expr, sp.Integral):
+        body = replace(body, node=compiled(two_sided(term, symbol, *ends)))
     method = quadrature.integral if isinstance(expr, sp.Integral) else sums.summation
     low, high = _each(ends)
     return _with_bound_variable(
@@ -344,4 +348,5 @@ _RULES: dict[type, Callable[[Compiled, Scope, int], Any]] = {
     sp.ceiling: _rounding,
     sp.sign: _step,
     sp.Heaviside: _step,
+    TwoSided: from_nearer_end,
 }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sympy import Add, Dummy, Eq, Expr, Function, Integral, LambertW, Ne, Or, Piecewise, Pow, S, Symbol, oo
@@ -97,10 +97,22 @@ class Stretch:
     def definitions(self, facts: Facts) -> Iterator[Expr]:
         if (unnested := self._unnested(facts)) is not None:
             yield unnested.expr
+        if (halves := self._from_both_ends(facts)) is not None:
+            yield halves
         is_slow = _holds(self.span.quantile, U, (*_IMPLICIT, *SLOW_QUANTILES))
         if is_slow and not _holds(self.span.survival, X, (Root, Opaque)):
             yield self._over_amounts(facts).expr
         yield self._over_levels().expr
+
+    def _from_both_ends(self, facts: Facts) -> Expr | None:
+        """Where S is the integral of a density, floats lose 1 − S. So the lower half counts from below."""
+        if self.high != 1 or not self.slope.has(U):
+            return None
+        if (survival := _counted_from_below(self.span)) == self.span.survival:
+            return None
+        middle = (self.low + 1) / 2
+        lower = replace(self, span=replace(self.span, survival=survival), low=middle)._over_amounts(facts)
+        return lower.expr + replace(self, high=middle)._over_amounts(facts).expr
 
     def _over_levels(self) -> Form:
         text = "Integrate the quantile against dg, over the probability of exceedance."

@@ -75,8 +75,16 @@ class Parts:
                 self.name(node, self._root_names(node))
             elif isinstance(node, Piecewise):
                 self.name(node)
+            elif isinstance(node, Integral) and self._is_running(node):
+                self.name(node, "MNR")
             elif record_of(node).letters and not node.free_symbols & self._bound:
                 self._name_quantile(node)
+
+    def _is_running(self, node: Integral) -> bool:
+        """Whether an end of it moves with another integral, as that of the mass above an amount does."""
+        moving = {symbol for limit in node.limits for end in limit[1:] for symbol in end.free_symbols}
+        outer = (other for expr in self.expressions for other in expr.atoms(Integral) if other != node)
+        return any(not moving.isdisjoint(other.variables) and other.function.has(node) for other in outer)
 
     def _name_quantile(self, node: Basic) -> None:
         if node in self.expressions:

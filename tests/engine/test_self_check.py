@@ -10,10 +10,13 @@ import sympy
 from scipy import stats
 
 import symrisk as sr
+from symrisk.balls import evaluate
+from symrisk.calculus import integration
 from symrisk.choquet import combining, definition, layout, solving
 from symrisk.choquet.check import Reference, check, comparison
 from symrisk.choquet.derivation import NOT_CONFIRMED
 from symrisk.engine.text import as_law
+from symrisk.laws.composition import reweighing
 from symrisk.special import U
 
 SLIGHTLY = sympy.Rational(1_000_001, 1_000_000)
@@ -74,6 +77,45 @@ def test_a_broken_stage_gives_the_integral_and_not_a_wrong_formula(broken, stage
     assert float(formula.evalf(8, **LOMAX)) == pytest.approx(expected, rel=1e-8)
     if measure == "TVaR(q)":
         assert formula.evalf(q=0.9, a=1, s=2) == math.inf
+
+
+@pytest.mark.parametrize(
+    ("distortion", "expected"),
+    [
+        ("VaR(0.9)", math.log(10)),
+        # Weight 0.2 on TVaR at 0.99, and 0.8 on VaR at 0.9.
+        ("GlueVaR(alpha=0.9, beta=0.99, h1=0.2, h2=0.2)", 0.2 * (1 + math.log(100)) + 0.8 * math.log(10)),
+    ],
+)
+def test_a_misplaced_jump_of_a_distorted_law_is_caught(broken, distortion, expected):
+    law = f"Exponential(scale=1).distort({distortion})"
+    assert sr.derive("Mean", law).checked
+    broken(reweighing, "amount_at", lambda amount: amount * SLIGHTLY)
+    formula = sr.Mean().formula(as_law(law))
+    assert NOT_CONFIRMED in formula.steps
+    assert float(formula) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("relation", [">", ">="])
+def test_the_atom_of_a_jump_is_counted_on_its_own_side(relation):
+    law = sr.Uniform(0, 1).distort(f"Piecewise((1, u {relation} 1/4), (0, True))")
+    found = [evaluate(law.survival_expression(sympy.Rational(3, 4), closed)) for closed in (False, True)]
+    assert found == [0, 1]
+
+
+@pytest.mark.parametrize("measure", ["PH(r=0.5)", "VaR(0.9)"])
+def test_a_wrong_antiderivative_of_a_density_is_caught(broken, measure):
+    broken(definition, "mass_above", lambda mass: mass**SLIGHTLY)
+    formula = sr.derive(measure, "f(x) = 2*x*exp(-x^2)")
+    assert NOT_CONFIRMED in formula.steps
+    expected = math.sqrt(math.pi / 2 if measure.startswith("PH") else math.log(10))
+    assert float(formula.evalf(9)) == pytest.approx(expected, rel=1e-9)
+
+
+def test_the_check_of_a_density_asks_no_rule(monkeypatch):
+    reference = Reference(sr.PH(r=0.5).expression, as_law("f(x) = 2*x*exp(-x^2)"))
+    monkeypatch.setattr(integration, "integrate", None)
+    assert check(sr.Formula(sympy.sqrt(sympy.pi / 2)), reference).checked
 
 
 def test_a_wrong_formula_for_counts_is_caught(broken):

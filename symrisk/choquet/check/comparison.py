@@ -22,7 +22,7 @@ from symrisk.results.step import Step
 from symrisk.signs.cases import TooManyCases
 from symrisk.signs.facts import Facts
 from symrisk.signs.points import NO_VALUE, Point
-from symrisk.special import Root, parameters_of
+from symrisk.special import parameters_of
 
 _Path = tuple[Boolean, ...]
 
@@ -82,8 +82,6 @@ class _Comparison:
         self.region = And(formula.domain, formula._finite)
         own = reference.symbols if isinstance(reference, Reference) else parameters_of(reference)
         self.symbols: set[Symbol] = {*own, *parameters_of(Tuple(formula.expr, self.region))}
-        # Such a root has no more digits than are vouched for.
-        self.has_root_of_integral = any(root.has(Integral) for root in formula.expr.atoms(Root))
         self.differences: dict[frozenset, float | None] = {}
 
     def fill(self, found: dict[_Path, list[tuple[Point, float]]], order: list[_Path], wanted: int) -> None:
@@ -132,7 +130,7 @@ class _Comparison:
     def _difference(self, point: Point) -> float | None:
         """None if the two cannot be compared here."""
         # Quadrature gives about twice the digits that it vouches for, and chance does not make nine agree.
-        for digits in (WORKING_DIGITS // 2, WORKING_DIGITS)[self.has_root_of_integral :]:
+        for digits in (WORKING_DIGITS // 2, WORKING_DIGITS):
             try:
                 with at_most(_STEPS_AT_A_POINT):
                     terms = self._terms(point, digits)

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from mpmath import isinf, mpf
-from sympy import Basic, Expr, Lambda, Max, Min, Piecewise, S, Symbol
+from sympy import Basic, Expr, Lambda, Limit, Max, Min, Piecewise, S, Symbol
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.relational import Relational
 
@@ -77,7 +77,7 @@ def inside(low: Cut, high: Cut) -> Any:
 
 def branch(expr: Basic, variable: Symbol, values: Values) -> Any:
     """The expression between two corners, where `values` lie. Curved conditions stay in it."""
-    if not _has_branches(expr) or isinstance(expr, (Lambda, ExprWithLimits)):
+    if not _has_branches(expr) or isinstance(expr, (Lambda, Limit, ExprWithLimits)):
         return expr
     if isinstance(expr, Piecewise):
         rows = []

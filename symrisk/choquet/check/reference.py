@@ -36,7 +36,6 @@ from symrisk.choquet.check.cuts import (
     inside,
     is_below,
 )
-from symrisk.choquet.check.densities import with_masses
 from symrisk.choquet.check.rough import rough_crossing, rough_integral
 from symrisk.choquet.check.stairs import beyond_atoms, frozen, in_arrays, staircases
 from symrisk.choquet.check.unwinding import unwound
@@ -159,8 +158,6 @@ class _Layout:
             tail, payoff = (branch(function, X, values) for function in (self.survival, self.payoff))
             if may_jump(self.payoff, X):
                 self._require_continuous(payoff, low, high)
-            if tail.has(Integral) and self.weights.g != U:
-                tail = with_masses(tail, low, high, point)
             whole = _Stretch(low, high, tail, payoff, point, False)
             yield from self._between_atoms(whole) if frozen(tail)[1] else self._weighed(whole, self.survival)
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from sympy import Dummy, Expr, Piecewise, S, exp, true
+from sympy import Dummy, Expr, Limit, Piecewise, S, exp, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.ends import value_at
@@ -25,7 +26,7 @@ from symrisk.parameters.compound import apart, read_arguments
 from symrisk.signs.cases import cases
 from symrisk.signs.facts import Facts
 from symrisk.special.numbers import pin, substitute
-from symrisk.special.variables import U
+from symrisk.special.variables import U, X, bound_variable
 
 
 class Distorted(Composed):
@@ -93,13 +94,18 @@ class Distorted(Composed):
         return self.law.named_quantile(level, upper, facts)
 
     def survival_expression(self, x: Expr, closed: bool = False) -> Expr:
+        """At an atom that a jump of g makes, an amount that runs with X may fall on either side."""
         g = self.distortion.expression
-        if self.unknowns:
+        if self.unknowns or x.has(X) or self._is_own_limit(closed):
             return distorted_survival(g, self.law.survival_expression(x, closed))
-        # At the atom that a jump of g makes, g(S) may be the limit from either side.
-        if any(case.value.jumps for case in cases(lambda facts: split(g, facts), Facts(self.domain))):
-            return super().survival_expression(x, closed)
-        return distorted_survival(g, self.law.survival_expression(x, closed))
+        near = bound_variable("y", x, g, *self.symbols)
+        beside = substitute(distorted_survival(g, self.law.survival_expression(X)), {X: near})
+        return Limit(beside, near, x, "-" if closed else "+")
+
+    def _is_own_limit(self, closed: bool) -> bool:
+        """Whether g(S) is continuous from the right, or from the left if `closed`, whatever the law."""
+        found = cases(partial(split, self.distortion.expression), Facts(self.distortion.domain))
+        return all(jump.lower_quantile != closed for case in found for jump in case.value.jumps)
 
     def _atom_of(self, jump: Jump, facts: Facts) -> Expr:
         return facts.resolve(amount_at(self.law.pieces(facts), jump.at, jump.lower_quantile, facts))

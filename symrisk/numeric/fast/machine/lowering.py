@@ -198,7 +198,9 @@ class Lowering:
             return Apply(Number.__neg__, self._with_limits(kind, body, variable, high, low))
         exponents = [bell.args[0] for bell in body.atoms(phi, sp.exp) if bell.has(variable)]
         gaussian = (low, high) == (-oo, oo) and any(e.is_polynomial(variable) for e in exponents)
-        return Quadrature(*self._over(body, variable, low, high), gaussian=gaussian, smooth=smooth)
+        nested = any(variable in part.free_symbols for part in body.atoms(Integral))
+        over = self._over(body, variable, low, high)
+        return Quadrature(*over, gaussian=gaussian, smooth=smooth, nested=nested)
 
     def _over(
         self, body: Expr, variable: Symbol, low: Expr, high: Expr, from_ends: bool = True

@@ -18,6 +18,8 @@ from symrisk.numeric.fast.machine.separable import Separable
 from symrisk.special.float64 import ROUNDING, TINY, Floats, least
 
 _REACH = 14
+# An inner integral costs the most where it is too faint to matter, so those nodes are scanned only at need.
+_NESTED_REACH = 2.5
 _AT_THE_ENDS = np.array([-_REACH, _REACH, 1.0 - _REACH, _REACH - 1])
 _PACE, _GAUSSIAN_PACE = 3.0, 5.0
 _SHORT_ORDER = 20
@@ -29,7 +31,7 @@ _NEGLIGIBLE = 1e-16
 _PANEL_ORDER = 32
 _PANEL_TOLERANCE = 2e-13
 _MOST_PANELS = 600
-_MOST_SPLITS = 48
+_MOST_SPLITS, _MOST_NESTED_SPLITS = 48, 7
 _BESIDE_UNKNOWN = 30
 # With fewer digits than this, an integral may have missed most of its mass, so its error has no bound.
 _LEAST_ACCURACY = 1e-4
@@ -37,11 +39,18 @@ _LEAST_ACCURACY = 1e-4
 
 class Quadrature(OverRange):
     def __init__(
-        self, bound: BoundVariable, body: Operation, *ends: Operation, gaussian: bool, smooth: bool
+        self,
+        bound: BoundVariable,
+        body: Operation,
+        *ends: Operation,
+        gaussian: bool,
+        smooth: bool,
+        nested: bool,
     ) -> None:
         super().__init__(bound, body, *ends)
         self.gaussian = gaussian
         self.smooth = smooth
+        self.nested = nested
         # A separable body makes few arrays, and most of its work is the same for every chunk.
         self.at_once = _VALUES_AT_ONCE * (3 if isinstance(body, Separable) else 1)
 
@@ -129,9 +138,13 @@ class Quadrature(OverRange):
 
     def _window(self, pilot: Batch) -> tuple[float, float] | None:
         """The range of t in which the pilot's integrands matter."""
-        t = np.arange(-_REACH, _REACH + 0.01, _SCAN_STEP)
-        sizes = np.abs(self._sampled(pilot, t)[0])
-        matters = np.flatnonzero((sizes > _NEGLIGIBLE * sizes.max(axis=1, keepdims=True)).any(axis=0))
+        near = tuple(_NESTED_REACH + (end is not None) for end in (pilot.low, pilot.high))
+        for below, above in (near, (_REACH, _REACH))[not self.nested :]:
+            t = np.arange(-below, above + 0.01, _SCAN_STEP)
+            sizes = np.abs(self._sampled(pilot, t)[0])
+            matters = np.flatnonzero((sizes > _NEGLIGIBLE * sizes.max(axis=1, keepdims=True)).any(axis=0))
+            if len(matters) and matters[0] > 0 and matters[-1] < len(t) - 1:
+                break
         return (t[matters[0]] - _SCAN_STEP, t[matters[-1]] + _SCAN_STEP) if len(matters) else None
 
     def _trapezoid(self, batch: Batch, t: Floats, step: float) -> tuple[Floats, Floats, Floats, Floats]:
@@ -153,7 +166,7 @@ class Quadrature(OverRange):
         row = np.repeat(np.arange(count), _REACH)
         centre = np.tile(np.arange(1.0 - _REACH, _REACH, 2), count)
         panels = self._measured(batch, np.stack([row, centre, np.ones(len(row))]))
-        for _ in range(_MOST_SPLITS):
+        for _ in range(_MOST_NESTED_SPLITS if self.nested and self.smooth else _MOST_SPLITS):
             row, unit, (value, gap, noise, *_) = _in_common_units(panels, count)
             total, size = np.bincount(row, value, count), np.bincount(row, np.abs(value), count)
             allowed = np.maximum(_PANEL_TOLERANCE * np.abs(total), 8 * ROUNDING * size)
