@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from sympy import Add, And, Expr, Not, Or, Piecewise, false, nan, oo, true
 from sympy.logic.boolalg import Boolean
@@ -13,6 +14,7 @@ from symrisk.calculus.algebra import shortest
 from symrisk.calculus.tidy import tidy
 from symrisk.choquet.check import check
 from symrisk.choquet.finiteness import value_elsewhere
+from symrisk.results.evidence import SIMPLIFICATION
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
 from symrisk.signs.cases import TooManyCases, cases, piecewise, where_value
@@ -75,9 +77,13 @@ def confirmed_rewrite(formula: Formula, before: Expr) -> Formula | None:
         return formula
     if (found := check(formula, before, "the form that it was simplified from")) is None:
         return None
-    return found.replace(
-        checked=formula.checked and found.checked, evidence=(*formula.evidence, *found.evidence)
-    )
+    evidence = (*formula.evidence, *as_part(SIMPLIFICATION, found).evidence)
+    return found.replace(checked=formula.checked and found.checked, evidence=evidence)
+
+
+def as_part(name: str, formula: Formula) -> Formula:
+    """The formula with a name on its evidence, so that a measure made from it can say what is unchecked."""
+    return formula.replace(evidence=tuple(replace(row, part=row.part or name) for row in formula.evidence))
 
 
 def weighted_sum(terms: Sequence[tuple[Expr, Formula]], domain: Boolean, text: str) -> Formula | None:

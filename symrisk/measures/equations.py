@@ -14,12 +14,14 @@ from symrisk.calculus.pieces import smooth_pieces
 from symrisk.calculus.tidy import tidy
 from symrisk.choquet.assembly import MOST_CASES
 from symrisk.choquet.check import check
+from symrisk.choquet.combining import as_part
 from symrisk.choquet.derivation import distorted, expectation
 from symrisk.choquet.operations.ends import highest, lowest
 from symrisk.choquet.shapes import Atom, Loss, Span, unmixed
 from symrisk.errors import SymriskError
 from symrisk.measures.distortions.quantiles import TVaR
 from symrisk.results.arithmetic import overridden
+from symrisk.results.evidence import SIMPLIFICATION
 from symrisk.results.formula import Formula
 from symrisk.results.step import Step
 from symrisk.signs.cases import TooManyCases, cases, piecewise
@@ -49,7 +51,8 @@ def expectile(tail: Expr, loss: Loss, domain: Boolean) -> Formula:
         return _root(gap, _AMOUNT, S.Zero, low, high, facts, explicit)
 
     text = "Solve (2τ − 1)·E[max(X − e′, 0)] = (1 − τ)·(e′ − E[X]) for e′. It has one solution."
-    return _solved(work, Formula(S.Zero, mean.domain, mean.finite_if, mean.otherwise), [mean, excess], text)
+    parts = [as_part("E[X]", mean), as_part("E[max(X − e′, 0)]", excess)]
+    return _solved(work, Formula(S.Zero, mean.domain, mean.finite_if, mean.otherwise), parts, text)
 
 
 def entropic_value_at_risk(tail: Expr, loss: Loss, domain: Boolean) -> Formula:
@@ -90,7 +93,9 @@ def entropic_value_at_risk(tail: Expr, loss: Loss, domain: Boolean) -> Formula:
     )
     blank = Formula(S.Zero, whole, None if moments.finite_if is None else true)
     # A root of integrals has no plainer form, and checking it against itself would take seconds.
-    return _solved(work, blank, [moments], text, tidies=not moments.expr.has(Integral))
+    return _solved(
+        work, blank, [as_part("E[exp(t′·X)]", moments)], text, tidies=not moments.expr.has(Integral)
+    )
 
 
 def _at_last_rate(rate: Expr, surprise: Expr, loss: Loss, facts: Facts) -> Expr | None:
@@ -142,7 +147,8 @@ def buffered_probability(threshold: Expr, loss: Loss, domain: Boolean) -> Formul
     text = (
         "Solve for the tail probability at which TVaR is the threshold. TVaR falls as that probability rises."
     )
-    return _solved(work, Formula(S.Zero, whole, None if tvar.finite_if is None else true), [tvar, mean], text)
+    parts = [as_part("TVaR", tvar), as_part("E[X]", mean)]
+    return _solved(work, Formula(S.Zero, whole, None if tvar.finite_if is None else true), parts, text)
 
 
 def _solved(
@@ -179,7 +185,7 @@ def _solved(
         if tidies and not plain.expr.has(Entry) and (tidied := formula(True)) != plain:
             best = check(tidied, plain.expr, "the root of its equation") or best
     is_checked = best.checked and all(part.checked for part in parts)
-    return best.replace(checked=is_checked, evidence=(*evidence, *best.evidence))
+    return best.replace(checked=is_checked, evidence=(*evidence, *as_part(SIMPLIFICATION, best).evidence))
 
 
 def _root(

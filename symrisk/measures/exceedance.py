@@ -40,13 +40,14 @@ class _BeyondVaR(Measure):
         super()._bind(given, omitted)
 
     def _part(self, family: type[VaR | TVaR], loss: Loss) -> Formula:
+        from symrisk.choquet.combining import as_part
         from symrisk.choquet.derivation import distorted
 
-        return distorted(family(**self.parameters).expression, loss, self.domain)
+        return as_part(family.__name__, distorted(family(**self.parameters).expression, loss, self.domain))
 
     def _conditional(self, loss: Loss, with_var: bool) -> Formula:
         """E[X − VaR given X > VaR], plus VaR if asked for."""
-        from symrisk.choquet.combining import function_of, where_not_finite
+        from symrisk.choquet.combining import as_part, function_of, where_not_finite
 
         def combine(var: Expr, tvar: Expr, exceeding: Expr) -> Expr:
             ratio = tail_of(self.alpha) / exceeding
@@ -56,7 +57,7 @@ class _BeyondVaR(Measure):
         exceeding, tvar = self._exceeding(loss, var), self._part(TVaR, loss)
         text = "The mean excess is (1 − α)·(TVaR − VaR) over the probability of exceeding VaR."
         otherwise = where_not_finite(exceeding, {nan: nan}, oo)
-        return function_of(combine, [var, tvar, exceeding], otherwise, text)
+        return function_of(combine, [var, tvar, as_part("P(X > VaR)", exceeding)], otherwise, text)
 
     def _exceeding(self, loss: Loss, var: Formula) -> Formula:
         """P(X > VaR), marked undefined where it is 0."""

@@ -35,7 +35,7 @@ class LinearCombination(Assembled, Measure):
 
     def total(self, parts: Sequence[Formula]) -> Formula:
         """The value, from that of each term."""
-        from symrisk.choquet.combining import function_of
+        from symrisk.choquet.combining import as_part, function_of
         from symrisk.results.formula import Formula
 
         first, *rest = (
@@ -48,6 +48,7 @@ class LinearCombination(Assembled, Measure):
         def weighed(*values: Expr) -> Expr:
             return Add(*(weight * value for weight, value in zip(self.weights, values, strict=True)))
 
+        parts = [as_part(repr(term), part) for term, part in zip(self.terms, parts, strict=True)]
         parts = [part.replace(domain=And(part.domain, self.domain)) for part in parts]
         return function_of(weighed, parts, plain.otherwise, "Add up the terms, each with its weight.")
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from sympy import Expr, Rational, S, exp, nan, oo, sqrt
+from sympy import Expr, Rational, S, Symbol, exp, nan, oo, sqrt
 
 from symrisk.measures.measure import Measure
 from symrisk.parameters import Parameter, real
-from symrisk.special.numbers import pin
+from symrisk.special.numbers import pin, release
 from symrisk.special.variables import X
 
 if TYPE_CHECKING:
@@ -37,9 +37,18 @@ class MomentMeasure(Measure):
         return function_of(self.combine, means, self._otherwise(*means), "Combine these expectations.")
 
     def _means(self, loss: Loss) -> list[Formula]:
-        from symrisk.choquet.derivation import expectation
+        return [self._mean(payoff, loss) for payoff in self.payoffs]
 
-        return [expectation(pin(payoff), loss, self.domain) for payoff in self.payoffs]
+    def _mean(self, payoff: Expr, loss: Loss, shift: Expr = S.Zero) -> Formula:
+        """E[payoff(X − shift)], under the name of the plain moment."""
+        from symrisk.choquet.combining import as_part
+        from symrisk.choquet.derivation import expectation
+        from symrisk.printing.text import pretty
+
+        found = expectation(pin(payoff).xreplace({X: X - shift}), loss, self.domain)
+        if len(self.payoffs) == 1:
+            return found
+        return as_part(f"E[{pretty(release(payoff).xreplace({X: Symbol('X')}))}]", found)
 
     def _otherwise(self, *means: Formula) -> Expr:
         """The value where some expectation is not finite."""
@@ -54,13 +63,11 @@ class SpreadMeasure(MomentMeasure):
         return X, X**2
 
     def _means(self, loss: Loss) -> list[Formula]:
-        from symrisk.choquet.derivation import expectation
-
-        mean = expectation(X, loss, self.domain)
+        mean = self._mean(X, loss)
         if not mean.expr.is_Rational:
-            return [mean, expectation(X**2, loss, self.domain)]
+            return [mean, self._mean(X**2, loss)]
         # A large sample is summed in floating point, where E[X²] − mean² would cancel.
-        variance = expectation((X - pin(mean.expr)) ** 2, loss, self.domain)
+        variance = self._mean(X**2, loss, pin(mean.expr))
         square = mean.expr**2
         definition = None if variance.definition is None else variance.definition + square
         second = {"expr": variance.expr + square, "definition": definition}
@@ -100,12 +107,10 @@ class Skewness(MomentMeasure):
         return (third - 3 * mean * second + 2 * mean**3) / (second - mean**2) ** Rational(3, 2)
 
     def _means(self, loss: Loss) -> list[Formula]:
-        from symrisk.choquet.derivation import expectation
-
-        mean = expectation(X, loss, self.domain)
+        mean = self._mean(X, loss)
         # Skewness ignores a shift, and moments about a numeric mean do not cancel.
         centre = pin(mean.expr) if mean.expr.is_Rational else S.Zero
-        return [expectation((X - centre) ** power, loss, self.domain) for power in (1, 2, 3)]
+        return [self._mean(X**power, loss, centre) for power in (1, 2, 3)]
 
     def _otherwise(self, *means: Formula) -> Expr:
         from symrisk.choquet.combining import where_not_finite

@@ -65,7 +65,7 @@ class TailVariance(Measure):
     alternatives = level_alternatives(level_or_zero)
 
     def formula(self, loss: Loss) -> Formula:
-        from symrisk.choquet.combining import function_of, where_not_finite
+        from symrisk.choquet.combining import as_part, function_of, where_not_finite
         from symrisk.choquet.derivation import distorted
 
         g = TVaR(**self.parameters).expression
@@ -75,6 +75,5 @@ class TailVariance(Measure):
         second = distorted(g, loss, self.domain, (X - centre) ** 2)
         otherwise = where_not_finite(mean, {oo: oo, -oo: oo, nan: nan}, oo)
         text = "The tail variance is the tail's second moment less the square of TVaR."
-        return function_of(
-            lambda first, square: square - (first - centre) ** 2, [mean, second], otherwise, text
-        )
+        parts = [as_part("TVaR", mean), as_part("the tail's second moment", second)]
+        return function_of(lambda first, square: square - (first - centre) ** 2, parts, otherwise, text)

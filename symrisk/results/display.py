@@ -26,6 +26,7 @@ from symrisk.printing.statement import Statement
 from symrisk.printing.text import pretty
 from symrisk.printing.text_layout import text_lines, wrapped
 from symrisk.results.estimates import estimated
+from symrisk.results.evidence import SIMPLIFICATION
 from symrisk.results.naming import in_probabilities
 from symrisk.results.step import DOUBT, SAMPLED, Step
 from symrisk.results.values import find_symbol
@@ -178,18 +179,25 @@ def _unchecked_remark(formula: Formula) -> str:
     """Which branches the check did not reach. Nothing if it reached all, or was never made."""
     if formula.checked or formula.finite_if == false or not formula.evidence:
         return ""
-    missed = [row.branch for row in formula.evidence if not row.points]
-    if len(missed) == len(formula.evidence):
+    if not any(row.points for row in formula.evidence if row.part != SIMPLIFICATION):
         return "Not checked against the defining integral."
     opening = "Only partly checked against the defining integral"
-    if not missed or true in missed:
-        return f"{opening}."
+    parts = dict.fromkeys(row.part for row in formula.evidence if not row.points)
+    return f"{opening}: {'; '.join(_missed(formula, part) for part in parts)}." if parts else f"{opening}."
+
+
+def _missed(formula: Formula, part: str) -> str:
+    """Where one part, or a formula that has none, was not compared."""
+    rows = [row for row in formula.evidence if row.part == part]
+    missed, subject = [row.branch for row in rows if not row.points], f"not {part}".strip()
+    if len(missed) == len(rows) or true in missed:
+        return subject if part else "not in one of its terms"
     if sum(len(branch.atoms(Relational)) for branch in missed) <= _MOST_COMPARISONS:
         facts = Facts(formula.domain).given(formula._finite)
         where = facts.reduce(Or(*missed))
         if where not in (true, false) and len(text := pretty(release(where))) <= _LONGEST_CONDITION:
-            return f"{opening}: not where {text}."
-    return f"{opening}: not in {len(missed)} of its {len(formula.evidence)} branches, which evidence lists."
+            return f"{subject} where {text}"
+    return f"{subject} in {len(missed)} of its {len(rows)} branches, which evidence lists"
 
 
 def _numeric_remark(formula: Formula) -> str:

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field, replace
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+SIMPLIFICATION = "the simplification"
+"""The `part` of a comparison between two forms of the result, which says nothing of the integrals in them."""
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -17,6 +20,8 @@ class Evidence:
     """At each point, relative to the size of the terms that were added up."""
     against: str
     """What it was compared with."""
+    part: str = ""
+    """In a measure that is made of several, the one that this is a branch of, such as "E[X²]"."""
 
     def on(self, condition: Boolean) -> "Evidence":
         """The same, for a formula that has become one branch of another."""

@@ -15,7 +15,7 @@ from symrisk.calculus import integration
 from symrisk.choquet import combining, definition, layout, solving
 from symrisk.choquet.check import Reference, check, comparison
 from symrisk.choquet.derivation import NOT_CONFIRMED
-from symrisk.engine.text import as_law
+from symrisk.engine.text import as_law, as_measure
 from symrisk.laws.composition import reweighing
 from symrisk.special import U
 
@@ -213,6 +213,25 @@ def test_an_unchecked_branch_is_named_beside_an_open_one():
     rows = (7, sympy.Eq(a + sympy.exp(a), 3)), (sympy.Integral(sympy.exp(-t / a), (t, 0, sympy.oo)), True)
     found = check(sr.Formula(sympy.Piecewise(*rows), a > 0), Reference(U, sr.Exponential(scale=a)))
     assert "not where a + exp(a) = 3" in " ".join(str(found).split())
+
+
+@pytest.mark.parametrize(
+    ("measure", "is_hard", "told"),
+    [
+        ("VariancePremium", lambda reference: reference.payoff.is_Pow, "integral: not E[X²]."),
+        ("TVaR(q) - Mean()", lambda reference: reference.g == U, "integral: not Mean()."),
+        ("BPOE", lambda reference: reference.g != U, "integral: not TVaR."),
+        ("Variance", lambda reference: True, "Not checked"),
+    ],
+)
+def test_an_unchecked_part_is_named(broken, monkeypatch, measure, is_hard, told):
+    terms = Reference.terms
+    broken(Reference, "terms", lambda found: found)
+    monkeypatch.setattr(
+        Reference, "terms", lambda self, *at: [math.inf] if is_hard(self) else terms(self, *at)
+    )
+    formula = as_measure(measure).formula(sr.Lomax())
+    assert not formula.checked and told in " ".join(str(formula).split())
 
 
 @pytest.mark.parametrize(("least", "is_right"), [(1, True), (20, False)])
