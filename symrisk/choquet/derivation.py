@@ -22,6 +22,7 @@ from symrisk.choquet.parts import Form
 from symrisk.choquet.shapes import Atom, Loss, unmixed
 from symrisk.choquet.unsplit import unsplit
 from symrisk.results.formula import Formula
+from symrisk.results.restriction import with_values
 from symrisk.results.step import Step
 from symrisk.signs.cases import TooManyCases, cases
 from symrisk.signs.facts import Facts
@@ -92,7 +93,7 @@ def _by_levels(task: Task) -> Formula | None:
 
     def at(tail: Expr) -> Formula:
         if is_shared and facts.positive(tail) and facts.positive(1 - tail):
-            placed = general._placed({_TAIL: release(tail)})
+            placed = with_values(general, {_TAIL: release(tail)})
             known = general.definition
             return placed.replace(
                 definition=None if known is None else substitute(known, {_TAIL: release(tail)})

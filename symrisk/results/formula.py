@@ -3,30 +3,29 @@
 from __future__ import annotations
 
 import dataclasses
-import operator
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import mpmath
-from sympy import And, Expr, Integral, Limit, Product, Sum, Symbol, SympifyError, false, oo, true
+from sympy import And, Expr, Integral, Limit, Product, Sum, Symbol, false, oo, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.balls import NotConverged
 from symrisk.balls.evaluation import float_digits
 from symrisk.errors import SymriskError, SymriskWarning
 from symrisk.results import approximation
-from symrisk.results.arithmetic import NOT_FINITE, combined, shared_symbols
+from symrisk.results.arithmetic import NOT_FINITE
 from symrisk.results.as_number import AsNumber
 from symrisk.results.digits import to_digits
 from symrisk.results.evidence import Evidence
 from symrisk.results.naming import Naming
-from symrisk.results.restriction import Source, combined_source, is_lost, restricted
+from symrisk.results.operators import Operators
+from symrisk.results.restriction import Source, is_lost, restricted
 from symrisk.results.step import Step
-from symrisk.results.values import assumed, condition_at, domain_at, find_symbol, read_values, specialised
-from symrisk.signs.facts import Facts
+from symrisk.results.values import assumed, condition_at, domain_at, find_symbol, read_values
 from symrisk.special import Approximate, IntegerRoot, Root
 from symrisk.special.numbers import parameters_of, substitute
 from symrisk.special.unknown import Owner, Unknown, owners_of
@@ -49,7 +48,7 @@ _FORMS = (
 
 
 @dataclass(frozen=True, repr=False)
-class Formula(AsNumber):
+class Formula(AsNumber, Operators):
     """The value of a risk measure, or of any other derived quantity, as a function of its symbols.
 
     Formulas combine with `+ - * /`, on the intersection of their domains.
@@ -83,9 +82,6 @@ class Formula(AsNumber):
     """Derives the formula again at values where `expr` has none. A pickle leaves it out."""
     _problem: tuple[Any, Any] | None = field(default=None, compare=False)
     """The measure and the law that `derive` was given, for a report. A pickle leaves them out."""
-
-    # NumPy scalars then leave `2.0 * formula` to __rmul__.
-    __array_ufunc__ = None
 
     def __post_init__(self) -> None:
         for name in ("domain", "finite_if"):
@@ -224,10 +220,6 @@ class Formula(AsNumber):
             return self.approximate(approximation.DOUBTFUL).value
         return float(self.evalf(float_digits(self.expr)))
 
-    def _sympy_(self) -> Expr:
-        # Without this, SymPy would call float() on the right operand of `symbol * formula`.
-        raise SympifyError("a formula has conditions that an expression would lose; use its .expr")
-
     def diff(self, name: str | Symbol) -> Formula:
         """The partial derivative in one symbol. It is undefined (nan) where the formula is not finite."""
         from symrisk.results.derivative import derivative
@@ -316,64 +308,6 @@ class Formula(AsNumber):
 
     def _repr_latex_(self) -> str:
         return f"$$\n{self.latex()}\n$$"
-
-    def __add__(self, other: object) -> Formula:
-        return self._combined(operator.add, [other])
-
-    def __sub__(self, other: object) -> Formula:
-        return self._combined(operator.sub, [other])
-
-    def __mul__(self, other: object) -> Formula:
-        return self._combined(operator.mul, [other])
-
-    def __truediv__(self, other: object) -> Formula:
-        return self._combined(operator.truediv, [other], divides=True)
-
-    __radd__ = __add__
-    __rmul__ = __mul__
-
-    def __rsub__(self, other: object) -> Formula:
-        return self._lifted(other) - self
-
-    def __rtruediv__(self, other: object) -> Formula:
-        return self._lifted(other) / self
-
-    def __neg__(self) -> Formula:
-        return self._combined(operator.neg, [])
-
-    def _lifted(self, value: object) -> Formula:
-        return value if isinstance(value, Formula) else Formula(as_expression(value, self.symbols))
-
-    def _combined(self, function: Callable[..., Expr], others: Any, divides: bool = False) -> Formula:
-        operands = [self, *map(self._lifted, others)]
-        renaming = shared_symbols(symbol for operand in operands for symbol in operand.symbols.values())
-        if renaming:
-            operands = [operand._placed(renaming) for operand in operands]
-        steps = tuple(step for operand in operands for step in operand.steps)
-        naming = Naming(letters=tuple(pair for operand in operands for pair in operand._naming.letters))
-        source = combined_source(function, operands, divides)
-        return Formula(**combined(function, operands, divides), steps=steps, _naming=naming, _source=source)
-
-    def _placed(self, mapping: Mapping[Symbol, Expr]) -> Formula:
-        domain = domain_at(self.domain, mapping)
-        facts = Facts(domain)
-        finite_if = None if self.finite_if is None else facts.reduce(condition_at(self.finite_if, mapping))
-        otherwise = specialised(self.otherwise, mapping, facts)
-        if finite_if == false:
-            expr = otherwise
-        else:
-            expr = specialised(self.expr, mapping, facts if finite_if is None else facts.given(finite_if))
-        symbols = (new for old in self.symbols.values() for new in parameters_of(mapping.get(old, old)))
-        return self.replace(
-            expr=expr,
-            domain=domain,
-            finite_if=finite_if,
-            otherwise=otherwise,
-            parameters=dict.fromkeys(symbols),
-            _naming=self._naming.at(mapping),
-            checked=self.checked,
-            evidence=self.evidence,
-        )
 
     def _guarded(self) -> tuple[Expr, tuple[Symbol, ...], Boolean, Boolean, Expr]:
         """Expression, symbols, domain, finiteness and other value, with assumptions moved to the domain."""
