@@ -74,13 +74,13 @@ class UtilityPremium(Assembled, Measure, Typed):
                 f"wealth = {spell(self.wealth)} is outside the utility's domain; "
                 f"give more than {spell(release(self._floor))}"
             )
-        if solvent == true and release(self._at(self.wealth + 1) - self._at(self.wealth)) == 0:
+        if (rising := self._rises_at_wealth()) == false:
             raise SymriskError(
                 f"the utility does not increase at wealth = {spell(self.wealth)}; give one below its peak"
             )
-        return And(self._valid, solvent, self._below_peak())
+        return And(self._valid, solvent, rising)
 
-    def _below_peak(self) -> Boolean:
+    def _rises_at_wealth(self) -> Boolean:
         """From a wealth at which the utility has stopped rising, no premium is the fair one."""
         from symrisk.calculus.pieces import smooth_pieces
         from symrisk.signs.cases import cases
@@ -89,9 +89,14 @@ class UtilityPremium(Assembled, Measure, Typed):
         utility, floor = self.utility_above_ruin
         if not utility.has(*BRANCHING):
             return true
-        lasts = cases(lambda facts: smooth_pieces(utility, X, floor, oo, facts)[-1], Facts(self._valid))
-        flat = (case for case in lasts if not case.value.expr.has(X))
-        return release(And(*(~case.condition | (pin(self.wealth) < case.value.low) for case in flat)))
+        wealth, off_flats = pin(self.wealth), []
+        for case in cases(lambda facts: smooth_pieces(utility, X, floor, oo, facts), Facts(self._valid)):
+            for flat in (piece for piece in case.value if not piece.expr.has(X)):
+                below = false if flat.low == -oo else wealth < flat.low
+                off_flats.append(
+                    ~case.condition | below | (false if flat.high == oo else wealth >= flat.high)
+                )
+        return release(And(*off_flats))
 
     @property
     def _floor(self) -> Expr:

@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from symrisk.signs.facts import Facts, Fork
 from symrisk.signs.logic import all_of, any_of, literals, negation, normal
+from symrisk.special.numbers import substitute
 
 Value = TypeVar("Value")
 
@@ -98,21 +99,9 @@ def _shared_value(case: Case[Expr], values: Sequence[Expr]) -> Expr:
     equalities = case.facts.equalities
     for value in values if equalities else ():
         # SymPy would solve a named root, at length, as soon as it held only numbers.
-        if (
-            not value.has(Piecewise, Lambda)
-            and value.xreplace(equalities) == case.value
-            and not _has_pole(value, case)
-        ):
+        if not value.has(Piecewise, Lambda) and substitute(value, equalities) == case.value:
             return value
     return case.value
-
-
-def _has_pole(value: Expr, case: Case[Expr]) -> bool:
-    # 0 · (1/0) can vanish in a substitution, and then the general value does not hold in the special case.
-    if S(value).is_Atom:
-        return False
-    bad = (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
-    return value.xreplace(case.facts.equalities).has(*bad) or any(_has_pole(arg, case) for arg in value.args)
 
 
 def _is_special(condition: Boolean) -> bool:

@@ -153,7 +153,11 @@ def _only_zero(divisor: Expr, symbol: Symbol, domain: Boolean) -> Expr | None:
     if slope.is_Rational:
         return symbol - divisor / slope
     zeros = (point for point in (S.Zero, S.One) if substitute(divisor, {symbol: point}) == 0)
-    return next((point for point in zeros if Facts(And(domain, Ne(symbol, point))).nonzero(divisor)), None)
+    for point in zeros:
+        sides = (Facts(And(domain, side)) for side in (symbol < point, symbol > point))
+        if all(side.empty() or side.nonzero(divisor) for side in sides):
+            return point
+    return None
 
 
 def _reached(expr: Expr, facts: Facts) -> Expr:

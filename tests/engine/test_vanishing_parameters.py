@@ -74,6 +74,11 @@ def test_a_distortion_is_continued_where_a_logarithm_vanishes():
     assert formula.evalf(a=0) == 2
 
 
+def test_a_distortion_is_continued_where_its_divisor_changes_sign():
+    spectral = sr.Distortion("(1 - exp(-a*u))/(1 - exp(-a))", where="a real")
+    assert sr.derive(spectral, "Uniform(0, 3)").evalf(a=0) == pytest.approx(1.5)
+
+
 def test_a_law_with_an_atom_at_its_end_is_continued():
     law = sr.Law.from_survival("Piecewise((1, x < 0), (q*(1 + k*x)^(-1/k), True))", where="0 < q < 1, k >= 0")
     assert sr.derive("TVaR(0.9)", law).evalf(q=0.5, k=0) == pytest.approx(1 + math.log(5), rel=1e-14)

@@ -207,6 +207,16 @@ def test_bad_input(measure, law, message):
         sr.derive(measure, law)
 
 
+def test_a_wealth_on_a_plateau_of_the_utility_is_refused_as_a_number_or_a_symbol():
+    utility = "Min(x, 2) + Max(x - 5, 0)"
+    with pytest.raises(sr.SymriskError, match=r"does not increase at wealth = 4\.5"):
+        sr.UtilityPremium(utility, 4.5)
+    formula = sr.derive(sr.UtilityPremium(utility, "w"), sr.Discrete([0, 1], [0.5, 0.5]))
+    assert formula.evalf(w=9) == pytest.approx(0.5)
+    with pytest.raises(sr.SymriskError, match="outside"):
+        formula.evalf(w=3)
+
+
 def test_a_symbolic_wealth_stays_below_the_peak_of_the_utility():
     formula = sr.derive(sr.UtilityPremium("Min(x, 100) - Min(x, 100)^2/200", "w"), sr.Uniform(0, 10))
     with pytest.raises(sr.SymriskError, match="w < 100"):
