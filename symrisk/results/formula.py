@@ -17,13 +17,13 @@ from symrisk.balls import NotConverged
 from symrisk.balls.evaluation import float_digits
 from symrisk.errors import SymriskError, SymriskWarning
 from symrisk.results import approximation
-from symrisk.results.arithmetic import NOT_FINITE
+from symrisk.results.arithmetic import NOT_FINITE, combined, shared_symbols
 from symrisk.results.as_number import AsNumber
 from symrisk.results.digits import to_digits
 from symrisk.results.evidence import Evidence
 from symrisk.results.naming import Naming
 from symrisk.results.operators import Operators
-from symrisk.results.restriction import Source, is_lost, restricted
+from symrisk.results.restriction import Source, combined_source, is_lost, restricted, with_values
 from symrisk.results.step import Step
 from symrisk.results.values import assumed, condition_at, domain_at, find_symbol, read_values
 from symrisk.special import Approximate, IntegerRoot, Root
@@ -308,6 +308,19 @@ class Formula(AsNumber, Operators):
 
     def _repr_latex_(self) -> str:
         return f"$$\n{self.latex()}\n$$"
+
+    def _lifted(self, value: object) -> Formula:
+        return value if isinstance(value, Formula) else Formula(as_expression(value, self.symbols))
+
+    def _combined(self, function: Callable[..., Expr], others: Any, divides: bool = False) -> Formula:
+        operands = [self, *map(self._lifted, others)]
+        renaming = shared_symbols(symbol for operand in operands for symbol in operand.symbols.values())
+        if renaming:
+            operands = [with_values(operand, renaming) for operand in operands]
+        steps = tuple(step for operand in operands for step in operand.steps)
+        naming = Naming(letters=tuple(pair for operand in operands for pair in operand._naming.letters))
+        source = combined_source(function, operands, divides)
+        return Formula(**combined(function, operands, divides), steps=steps, _naming=naming, _source=source)
 
     def _guarded(self) -> tuple[Expr, tuple[Symbol, ...], Boolean, Boolean, Expr]:
         """Expression, symbols, domain, finiteness and other value, with assumptions moved to the domain."""

@@ -1,17 +1,12 @@
-"""Arithmetic on formulas: the operators, and what the result keeps of its operands."""
+"""The arithmetic operators of a formula."""
 
 from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from sympy import Expr, SympifyError
-
-from symrisk.results.arithmetic import combined, shared_symbols
-from symrisk.results.naming import Naming
-from symrisk.results.restriction import combined_source, with_values
-from symrisk.syntax.expressions import as_expression
 
 if TYPE_CHECKING:
     from symrisk.results.formula import Formula
@@ -52,16 +47,7 @@ class Operators:
         return self._combined(operator.neg, [])
 
     def _lifted(self, value: object) -> Formula:
-        own = cast("Formula", self)
-        return value if isinstance(value, type(own)) else type(own)(as_expression(value, own.symbols))
+        raise NotImplementedError
 
     def _combined(self, function: Callable[..., Expr], others: Any, divides: bool = False) -> Formula:
-        operands = [self._lifted(operand) for operand in (self, *others)]
-        renaming = shared_symbols(symbol for operand in operands for symbol in operand.symbols.values())
-        if renaming:
-            operands = [with_values(operand, renaming) for operand in operands]
-        steps = tuple(step for operand in operands for step in operand.steps)
-        naming = Naming(letters=tuple(pair for operand in operands for pair in operand._naming.letters))
-        source = combined_source(function, operands, divides)
-        fields = combined(function, operands, divides)
-        return type(operands[0])(**fields, steps=steps, _naming=naming, _source=source)
+        raise NotImplementedError
