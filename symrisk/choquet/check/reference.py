@@ -71,21 +71,25 @@ class Reference:
 
     def terms(self, point: Values, digits: int) -> list[mpf]:
         """Numbers that add up to the value. It raises `NotConverged` or `Undefined` if there are none."""
+        # A parameter of 0 removes its term, which at an end of the support would be 0·∞.
+        zeros = {symbol: value for symbol, value in point.items() if value == 0}
+        survival, payoff = (substitute(function, zeros) for function in self.functions)
         for halved in (False, True):
-            stretches = list(_Layout(*self.functions, Weights(self.g, point, halved), digits).stretches())
+            stretches = list(_Layout(survival, payoff, Weights(self.g, point, halved), digits).stretches())
             middle = next((i for i, each in enumerate(stretches) if each.is_light), len(stretches))
             # Terms cancel least if c is near the distorted median. The payoff may have a pole there.
             places = sorted(range(1, len(stretches)), key=lambda i: abs(i - middle)) if halved else [middle]
             for place in (place for place in places if 0 < place < len(stretches)):
-                if (start := self._paid(stretches[place].low, point)) is not None:
+                if (start := _paid(payoff, stretches[place].low, point)) is not None:
                     return [start, *(each.term(i >= place, digits) for i, each in enumerate(stretches))]
         raise NotConverged("the payoff is nowhere finite")
 
-    def _paid(self, amount: Cut, point: Values) -> mpf | None:
-        with suppress(*NO_VALUE):
-            if isfinite(paid := evaluate(self.functions[1], {**point, X: amount.value}, WORKING_DIGITS)):
-                return paid
-        return None
+
+def _paid(payoff: Expr, amount: Cut, point: Values) -> mpf | None:
+    with suppress(*NO_VALUE):
+        if isfinite(paid := evaluate(payoff, {**point, X: amount.value}, WORKING_DIGITS)):
+            return paid
+    return None
 
 
 @dataclass(frozen=True)
