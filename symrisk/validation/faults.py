@@ -77,11 +77,9 @@ class Wording:
             f"the {which} end of the support; {remedy}"
         )
 
-    def infinite_mass(self, place: str) -> str:
-        return (
-            f"the density integrates to infinity, not 1: it diverges {place}; "
-            "check the formula, or give the right ends with support="
-        )
+    def infinite_mass(self, place: str, remedy: str | None = None) -> str:
+        remedy = remedy or "check the formula, or give the right ends with support="
+        return f"the density integrates to infinity, not 1: it diverges {place}; {remedy}"
 
     def wrong_total(self, total: Expr, found: str) -> str:
         exact = "" if total.has(Integral) else shown(total)

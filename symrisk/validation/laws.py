@@ -8,14 +8,17 @@ and narrows the domain to the exact region if that can be found.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import pairwise
+from typing import Any
 
 import sympy as sp
-from sympy import And, Eq, Expr, Function, Integral, Or, Pow, S, exp, false, log, oo, true
+from sympy import And, Eq, Expr, Function, Integral, Or, Pow, Rational, S, exp, false, log, oo, true
 from sympy.logic.boolalg import Boolean
 
+from symrisk.budget import OutOfSteps, budget
 from symrisk.calculus.differentiate import differentiate
 from symrisk.calculus.ends import has_value, value_at
 from symrisk.calculus.identity import is_identically_zero
@@ -31,10 +34,13 @@ from symrisk.signs.polynomials import is_rational
 from symrisk.special.numbers import parameters_of, release
 from symrisk.special.variables import X
 from symrisk.validation.faults import ASK_FOR_WHERE, WORDINGS, NotALaw, Wording, shown, when
+from symrisk.validation.hidden_poles import settled_off_target
 from symrisk.validation.poles import cut_at_poles
 from symrisk.validation.probing import Probe, is_costly, open_factors, value_off_target
 from symrisk.validation.validity import Validity, Values, with_edges
 from symrisk.validation.waving_mass import waving_mass
+
+_STEPS_FOR_A_QUESTION = 20_000
 
 
 @lru_cache(maxsize=256)
@@ -97,6 +103,13 @@ def is_valid(definition: Definition) -> bool:
     except SymriskError:
         return False
     return True
+
+
+def _if_quick(question: Callable[..., Any], *arguments: Any) -> Any:
+    """The answer, or None if it takes too many steps. What it would have proved is then sampled."""
+    with suppress(OutOfSteps), budget(_STEPS_FOR_A_QUESTION):
+        return question(*arguments)
+    return None
 
 
 class _Inspection:
@@ -204,10 +217,11 @@ class _Inspection:
         # A proof of the slope's sign holds only where the function has a value.
         proved = proved and is_smooth(stretch.expr, self.variable, self.inside(stretch))
         probe = Probe(self.definition, stretch, self.facts, self.wording)
-        probe.check_finely(thorough=not proved)
+        weight = None if proved else self.weight(stretch)
+        probe.check_finely(weight)
         is_real = all(isinstance(call, exp | log) for call in stretch.expr.atoms(Function))
         if self.definition.symbols and not (proved and is_real):
-            probe.check_widely(None if proved else self.weight(stretch))
+            probe.check_widely(weight)
 
     def inside(self, stretch: SmoothPiece) -> Facts:
         return self.facts.between(self.variable, stretch.low, stretch.high)
@@ -224,7 +238,7 @@ class _Inspection:
     def require_near_ends(self, expr: Expr, stretch: SmoothPiece, complain: Callable[[str], str]) -> None:
         """Require that an expression is not negative near either end of a piece."""
         for end, side in ((stretch.low, 1), (stretch.high, -1)):
-            sign = eventual_sign(expr, self.variable, end, side, self.facts)
+            sign = _if_quick(eventual_sign, expr, self.variable, end, side, self.facts)
             if sign is not None:
                 allowed = where_value(sign, lambda value: value != -1)
                 self.require(allowed, partial(complain, self.wording.near(end, side)))
@@ -254,9 +268,12 @@ class _Inspection:
                 self.require(left >= right, complaint)
 
     def check_end(self, survival: Expr, end: Expr, side: int, target: Expr) -> None:
-        value = limit(survival, X, end, side, self.facts)
+        value = _if_quick(limit, survival, X, end, side, self.facts)
         if value is None:
             self.is_proved = False
+            for point in self.facts.points(3, self.definition.symbols) if self.definition.symbols else [{}]:
+                if (found := settled_off_target(survival, X, point, end, side, target)) is not None:
+                    raise NotALaw(self.wording.wrong_end(end, Rational(f"{found:.6g}"), target))
         else:
             condition = where_value(value, lambda branch: self.off_target(branch, target) is None)
             self.require(condition, lambda: self.wording.wrong_end(end, value, target))
@@ -266,7 +283,9 @@ class _Inspection:
             # Without its constant, (a − 1)·x^(−a) is not excused at a = 1 for being 0 there.
             shape = stretch.expr.as_independent(X, as_Add=False)[1]
             for end, side in ((stretch.low, 1), (stretch.high, -1)):
-                condition = integrable(shape, X, end, side, self.facts) if stretch.expr != 0 else true
+                condition = (
+                    _if_quick(integrable, shape, X, end, side, self.facts) if stretch.expr != 0 else true
+                )
                 if condition is None:
                     self.is_proved = False
                 else:
@@ -282,10 +301,6 @@ class _Inspection:
 
         if (found := self.off_target(total, S.One, estimate)) is not None:
             raise NotALaw(self.wording.wrong_total(total, found))
-        # A closed form continues a divergent integral across a pole that could not be written down.
-        for stretch in stretches:
-            if not is_smooth(stretch.expr, X, self.inside(stretch)):
-                Probe(self.definition, stretch, self.facts, self.wording).check_mass()
 
     def off_target(
         self, value: Expr, target: Expr, estimate: Callable[[Point], float | None] = lambda _: None

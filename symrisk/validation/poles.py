@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 
-from sympy import Basic, Eq, Expr, Pow, Symbol, default_sort_key, log
+from sympy import Basic, Eq, Expr, Function, Ne, Pow, S, Symbol, default_sort_key, floor, log, pi, sin
 
 from symrisk.calculus.crossings import stretches
 from symrisk.calculus.ends import is_clean
 from symrisk.calculus.pieces import SmoothPiece
+from symrisk.calculus.smoothness import is_smooth
 from symrisk.choquet.singularities import vanishing_with
 from symrisk.signs.factoring import is_rational_function, rational_factors
 from symrisk.signs.facts import Facts
+from symrisk.special import record_of
 from symrisk.special.numbers import parameters_of, pin, release, substitute
 
 
@@ -37,6 +39,28 @@ def poles_at_ends(expr: Basic, var: Symbol, ends: Callable[[], Iterable[Expr]], 
     return [Eq(factor, 0, evaluate=False) for factor in solvable]
 
 
+def suspect_divisors(expr: Expr, var: Symbol, inside: Facts) -> list[Expr]:
+    """Functions at whose zeros the expression may have a pole, whether or not they can be solved."""
+    bases = _bases(expr, inside)
+    for call in expr.atoms(Function):
+        domain = record_of(call).domain
+        if domain is not None and call.free_symbols <= expr.free_symbols and not is_smooth(call, var, inside):
+            tests = (test for condition in domain(inside, *call.args) for test in S(condition).atoms(Ne))
+            bases |= {sin(pi * t.lhs) if t.rhs == floor(t.lhs) else t.lhs - t.rhs for t in tests}
+    return _vanishing(bases, var, inside)
+
+
+def _vanishing(bases: Iterable[Expr], var: Symbol, inside: Facts) -> list[Expr]:
+    # Factoring shows a double zero, at which the sign does not change.
+    factors = {
+        pin(factor)
+        for base in bases
+        if base.has(var) and not inside.nonzero(base)
+        for factor, _ in rational_factors(release(base))[1]
+    }
+    return sorted((f for f in factors if f.has(var) and not inside.nonzero(f)), key=default_sort_key)
+
+
 def _factors(values: Iterable[Expr]) -> set[Expr]:
     pairs = (pair for value in values for pair in rational_factors(release(value))[1])
     return {factor for factor, power in pairs if power > 0 and factor.free_symbols}
@@ -50,15 +74,8 @@ def _bases(expr: Basic, facts: Facts) -> set[Expr]:
 
 
 def _divisors(expr: Expr, var: Symbol, inside: Facts) -> list[Expr]:
-    # Factoring shows a double zero, at which the sign does not change.
-    factors = {
-        pin(factor)
-        for base in _bases(expr, inside)
-        if base.has(var) and not inside.nonzero(base)
-        for factor, _ in rational_factors(release(base))[1]
-    }
-    simple = (f for f in factors if f.count(var) == 1 or (f.is_polynomial(var) and f.count(var) == 2))
-    return sorted((factor for factor in simple if not inside.nonzero(factor)), key=default_sort_key)
+    found = _vanishing(_bases(expr, inside), var, inside)
+    return [f for f in found if f.count(var) == 1 or (f.is_polynomial(var) and f.count(var) == 2)]
 
 
 def _cut(piece: SmoothPiece, divisor: Expr, var: Symbol, facts: Facts) -> list[SmoothPiece]:

@@ -7,7 +7,9 @@ domain. A fault seen there counts only once ball arithmetic confirms it.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from contextlib import suppress
+from functools import cached_property, lru_cache, partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,10 +26,12 @@ from symrisk.errors import SymriskError
 from symrisk.numeric.fast import vectorise
 from symrisk.proofs.counterexamples import counterexample
 from symrisk.signs.facts import Facts
-from symrisk.signs.points import Point, Sampler
+from symrisk.signs.points import NO_VALUE, Point, Sampler
 from symrisk.special import Root, record_of
 from symrisk.special.numbers import parameters_of, release
 from symrisk.validation.faults import ASK_FOR_WHERE, NotALaw, Wording, shown, when
+from symrisk.validation.hidden_poles import has_infinite_mass, is_negative, turns_back, zeros_of
+from symrisk.validation.poles import suspect_divisors
 from symrisk.validation.waving_mass import ESTIMATED_TO
 
 Floats = NDArray[np.float64]
@@ -38,8 +42,7 @@ _FULL, _LIGHT = (512, 256), (64, 48)
 _CONFIRMATIONS = 4
 _MOST_SUMS = 12
 _MOST_DIPS = 4
-_ZOOMS = 8
-_TOO_MUCH = 50
+_ZOOMS = 10
 # Constants that came from Python floats are this far from exact, and an extreme parameter magnifies that.
 _TOLERANCE, _FAR_TOLERANCE = 1e-12, 1e-7
 _QUICK = (
@@ -130,8 +133,12 @@ class Probe:
         self.sampler = Sampler(facts if self.symbols else Facts(), self.symbols)
         self._compiled: dict[Expr, Callable[..., Floats]] = {}
 
-    def check_finely(self, thorough: bool) -> None:
-        """Raise at a fault at ordinary parameter values and, if `thorough`, with one of them moved."""
+    def check_finely(self, weight: Expr | None) -> None:
+        """Raise at a fault at ordinary parameter values. `weight` must not be negative.
+
+        It is None if that is proved. Otherwise each parameter is also moved in turn.
+        """
+        thorough = weight is not None
         points = self.facts.points(6 if thorough else 2, self.symbols) if self.symbols else [{}]
         points += [
             self.sampler.towards(point, symbol, point[symbol] * factor)
@@ -139,34 +146,47 @@ class Probe:
             for symbol in self.symbols
             for factor in (12, Rational(1, 12))
         ]
-        weight = self.piece.expr if self.is_density else None
-        faults = [self._fault([point], self._fine_nodes(point, thorough)[None], weight) for point in points]
+        core = None if weight is None else open_factors(weight, self._between)
+        if core is not None and not self.is_density and is_costly(core):
+            core = None
+        faults = [
+            self._fault([point], (nodes := self._fine_nodes(point, thorough, core))[None], core)
+            or (self._pole(point, nodes) if thorough else None)
+            for point in points
+        ]
         if points and all(faults) and faults[0]:
             hint = ", or if other values are meant, say which with where=" if self.symbols else ""
             raise NotALaw(faults[0].complain(faults[0].place, None) + hint)
         for fault in filter(None, faults):
             raise SymriskError(fault.complain(fault.place, ASK_FOR_WHERE))
 
-    def check_mass(self) -> None:
-        """Raise where a density holds far more than all the probability between two nodes."""
-        expr, following = self.piece.expr, sp.Dummy("following")
+    def _pole(self, point: Point, nodes: Floats) -> _Fault | None:
+        """A confirmed fault beside a zero of a divisor."""
+        wording = self.wording
+        tests = (
+            [(is_negative, wording.wrong_way), (has_infinite_mass, wording.infinite_mass)]
+            if self.is_density
+            else [(turns_back, wording.wrong_way)]
+        )
+        rough = partial(self._rough, points=[point], nodes=nodes)
+        with np.errstate(all="ignore"):
+            places = [
+                x for each in self._divisors for x in zeros_of(each, self.variable, point, nodes, rough)
+            ]
+        for place, (fails, complain) in product(places, tests):
+            with suppress(*NO_VALUE):
+                if fails(self.piece.expr, self.variable, point, place):
+                    return _Fault(complain, f"near {self._place(point | {self.variable: place})}")
+        return None
 
-        def is_too_much(point: Point) -> bool:
-            places = (point, point | {self.variable: point[following]})
-            least = min(self._exact(expr, place) for place in places)
-            return bool(least * float(point[following] - point[self.variable]) > _TOO_MUCH)
+    @cached_property
+    def _between(self) -> Facts:
+        return self.facts.between(self.variable, self.piece.low, self.piece.high)
 
-        for point in self.facts.points(6, self.symbols) if self.symbols else [{}]:
-            nodes = self._fine_nodes(point, thorough=True)
-            with np.errstate(all="ignore"):
-                values = self._rough(expr, [point], nodes)
-                excess = np.minimum(values[:-1], values[1:]) * np.diff(nodes) - _TOO_MUCH
-            suspects = (
-                point | {self.variable: Rational(nodes[place]), following: Rational(nodes[place + 1])}
-                for _, place in _likeliest(excess[None])
-            )
-            if found := counterexample(self.sampler, suspects, is_too_much):
-                raise SymriskError(self.wording.infinite_mass(f"near {self._place(found)}"))
+    @cached_property
+    def _divisors(self) -> list[Expr]:
+        found = suspect_divisors(self.piece.expr, self.variable, self._between)
+        return [divisor for divisor in found if not divisor.has(Integral, Sum, Root)]
 
     def _place(self, point: Point) -> str:
         return self.wording.at(float(point[self.variable])) + when({s: point[s] for s in self.symbols})
@@ -181,7 +201,7 @@ class Probe:
         bounds = zip(*vectorise(ends, self.symbols)(*_columns(points, self.symbols)), strict=True)
         with np.errstate(all="ignore"):
             nodes = np.array([_grid(low, high, size) for low, high in bounds])
-        core = None if weight is None else open_factors(weight, self.facts.between(self.variable, *ends))
+        core = None if weight is None else open_factors(weight, self._between)
         if fault := self._fault(points, nodes, core):
             raise SymriskError(fault.complain(fault.place, ASK_FOR_WHERE))
 
@@ -236,8 +256,8 @@ class Probe:
             raise NotConverged("rounding has put this node outside the piece")
         return evaluate(release(expr), point, 20)
 
-    def _fine_nodes(self, point: Point, thorough: bool) -> Floats:
-        """A bump or step too narrow for the grid sits where a sum inside the function is nearest 0."""
+    def _fine_nodes(self, point: Point, thorough: bool, core: Expr | None) -> Floats:
+        """A bump or step too narrow for the grid sits where the slope or an inner sum is nearest 0."""
         expr, ends = self.piece.expr, (self.piece.low, self.piece.high)
         nodes = _grid(*(float(evaluate(release(end), point)) for end in ends), count=_FINE_NODES)
         nodes = np.unique(nodes[~np.isnan(nodes)])
@@ -247,8 +267,9 @@ class Probe:
             if part.has(self.variable) and part.free_symbols <= expr.free_symbols
             if not part.has(Integral, Sum)
         ]
+        sums = [*sums[:_MOST_SUMS], *([core] if core is not None and core.has(self.variable) else [])]
         with np.errstate(all="ignore"):
-            clusters = [c for part in sums[:_MOST_SUMS] for c in self._clusters(part, point, nodes)]
+            clusters = [c for part in dict.fromkeys(sums) for c in self._clusters(part, point, nodes)]
         return np.unique(np.concatenate([nodes, *clusters]))
 
     def _clusters(self, inner: Expr, point: Point, nodes: Floats) -> Iterator[Floats]:
@@ -266,7 +287,7 @@ class Probe:
                 places = np.linspace(low, high, 65)
                 least = 1 + int(np.argmin(abs(self._rough(inner, [point], places[1:-1]))))
                 low, high = places[least - 1], places[least + 1]
-            cluster = (low + high) / 2 + np.concatenate([-offsets, offsets])
+            cluster = (low + high) / 2 + np.concatenate([-offsets, [0], offsets])
             yield cluster[(nodes[0] < cluster) & (cluster < nodes[-1])]
 
 

@@ -76,6 +76,7 @@ _SCALED: Mapping[str, Callable[..., Law]] = {
     "invgamma": laws.InverseGamma,
     "invgauss": lambda mu, s: laws.InverseGaussian(mu * s, s),
     "invweibull": laws.Frechet,
+    "kappa3": lambda a, s: laws.Dagum(a=1 / a, c=a, scale=s * a ** (1 / a)),
     "loglaplace": laws.LogLaplace,
     "lognorm": lambda sigma, s: laws.Lognormal(log(s), sigma),
     "loguniform": lambda a, b, s: laws.LogUniform(a * s, b * s),

@@ -11,6 +11,7 @@ _MOST_TERMS = 1 << 22
 _MOST_COSTLY_TERMS = 1 << 11
 _ALWAYS_IN_FULL = 1 << 12
 _VALUES_AT_ONCE = 1 << 16
+_LEAST_ACCURACY = 1e-3
 
 
 class Summation(OverRange):
@@ -30,6 +31,7 @@ class Summation(OverRange):
         first = np.broadcast_to(batch.low.floats(), (batch.count, 1))
         last = np.broadcast_to(np.inf if batch.high is None else batch.high.floats(), (batch.count, 1))
         total, spread = np.zeros(batch.count), np.zeros(batch.count)
+        is_lost = np.zeros(batch.count, dtype=bool)
         rows, done = np.flatnonzero(last >= first), 0
         while len(rows) and done < self.most_terms:
             width = max(8, min(max(32, done), _VALUES_AT_ONCE // len(rows)))
@@ -49,8 +51,10 @@ class Summation(OverRange):
             died = (rest < 1e-17 * np.abs(total[rows])) & ((last - first)[rows, 0] > _ALWAYS_IN_FULL)
             if not self.smooth:
                 died &= np.isinf(last[rows, 0]) & ((end > 0) | (done > _ALWAYS_IN_FULL))
+            is_lost[rows] = end * done > _LEAST_ACCURACY * np.abs(total[rows])
             rows = rows[inside[:, -1] & ~died & np.isfinite(total[rows])]
-        spread[rows] = np.inf
+        # While the terms still have weight, the sum so far may be that of a divergent series.
+        spread[rows], total[rows] = np.inf, np.where(is_lost[rows], np.nan, total[rows])
         # The terms were plain floats, so a sum near the ends of their range is not to be trusted.
         spread[(np.abs(total) < 1e-290) & (last >= first)[:, 0] & (spread > 0)] = np.inf
         return with_spread(total, np.where(np.isfinite(total), spread, np.nan))
