@@ -62,6 +62,8 @@ def piecewise(found: Sequence[Case[Expr]]) -> Expr:
     """One expression for cases that cover their facts. Equal values share a branch; special cases lead."""
     if not found:
         return S.NaN
+    if all(case.value == found[0].value for case in found):
+        return S(found[0].value)
     groups: dict[Expr, list[Boolean]] = {}
     for case in sorted(found, key=lambda case: len(case.facts.equalities)):
         groups.setdefault(_shared_value(case, list(groups)), []).append(normal(case.condition))

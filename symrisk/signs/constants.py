@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from sympy import Expr, Pow, Rational, S, exp, expand, expand_log, gammasimp, powdenest
+from sympy import Dummy, Expr, Pow, Rational, S, exp, expand, expand_log, gammasimp, powdenest
 
 from symrisk.balls.enclosures import NotEnclosed, enclose, exact_ends
 from symrisk.special.masks import ANY, NEGATIVE, POSITIVE, ZERO
@@ -43,8 +43,14 @@ def _vanishes(expr: Expr) -> bool:
     if exact is S.Zero or _largest(exact) > 10**12 or any(n.value > 200 for n in exact.atoms(Held)):
         return exact is S.Zero
     exact = exact.replace(lambda call: _elementary(call) is not None, _elementary)
-    spread = expand(expand_log(powdenest(exact), factor=True))
+    spread = expand(expand_log(_denested(exact), factor=True))
     return spread == 0 or expand(spread.as_numer_denom()[0]) == 0 or gammasimp(spread) == 0
+
+
+def _denested(expr: Expr) -> Expr:
+    """SymPy would seek the minimal polynomial of each sum that is raised to a power."""
+    names = {power.base: Dummy() for power in expr.atoms(Pow) if power.base.is_Add}
+    return powdenest(expr.xreplace(names)).xreplace({name: base for base, name in names.items()})
 
 
 def _elementary(call: Expr) -> Expr | None:

@@ -1,15 +1,17 @@
 """Decides whether a coefficient or an exponent of a series is positive, negative or zero."""
 
-from sympy import Eq, Expr, Gt, Integral, Lt, Mul, Pow, S, exp, factor_terms, gamma
+from sympy import Expr, Integral, Lt, Mul, Pow, S, exp, factor_terms, gamma, oo
 
 from symrisk.calculus.identity import is_identically_zero
 from symrisk.signs.facts import Facts
+from symrisk.special.masks import NEGATIVE, POSITIVE, ZERO, relation
 from symrisk.special.numbers import build
 from symrisk.special.series import Undecided
 
 
 def finite(value: Expr) -> Expr:
-    if value.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit) or value.is_infinite:
+    # SymPy computes a constant to answer any question about it, and at great length if it is 0 in disguise.
+    if value.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit) or (value.has(oo, -oo) and value.is_infinite):
         raise Undecided
     return value
 
@@ -36,9 +38,9 @@ class Constants:
             return -1
         if self._is_zero(value):
             return 0
-        if self.facts.decide(Gt(value, 0)):
+        if self.facts.decide(relation(value, POSITIVE)):
             return 1
-        return -1 if self.facts.decide(Lt(value, 0)) else 0
+        return -1 if self.facts.decide(relation(value, NEGATIVE)) else 0
 
     def vanishes(self, value: Expr) -> bool:
         """Whether a constant is zero, without splitting on its sign."""
@@ -58,7 +60,7 @@ class Constants:
             return False
         if self.facts.nonzero(value) or self._is_mass(value):
             return False
-        return self._is_zero(value) or self.facts.decide(Eq(value, 0))
+        return self._is_zero(value) or self.facts.decide(relation(value, ZERO))
 
     def _is_mass(self, value: Expr) -> bool:
         """Whether it is the integral of a positive function over a range of some width."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
-from sympy import And, Expr, Or, false
+from sympy import And, Expr, Or, false, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.choquet.operations.ends import lowest
@@ -58,7 +58,10 @@ class Composed(Assembled, Law):
             raise SymriskError(
                 "the order of this law's amounts depends on too many symbols; give some of them values"
             ) from None
-        met = facts.reduce(Or(*(And(case.condition, case.facts.reduce(case.value)) for case in found)))
+        verdicts = [(case, case.facts.reduce(case.value)) for case in found]
+        if found and all(verdict == true for _, verdict in verdicts):
+            return given
+        met = facts.reduce(Or(*(And(case.condition, v) for case, v in verdicts if v != false)))
         if met == false:
             raise SymriskError(complaint)
         return And(given, release(met))

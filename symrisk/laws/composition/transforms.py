@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
+from math import inf
 from typing import Any
 
 from sympy import And, Expr, Heaviside, I, Lambda, Piecewise, S, ceiling, false, floor, nan, oo, sign, zoo
 from sympy.logic.boolalg import Boolean
 
 from symrisk.balls.integrands import straight_line
+from symrisk.budget import OutOfSteps, budget
 from symrisk.calculus.ends import is_clean, value_at
 from symrisk.calculus.pieces import SmoothPiece, smooth_pieces
 from symrisk.calculus.unknown_integrals import JUMPING
@@ -23,6 +25,7 @@ from symrisk.choquet.shapes import Atom, Piece, Span, below
 from symrisk.errors import SymriskError
 from symrisk.laws.composition.composed import Derived, operand
 from symrisk.laws.law import Law
+from symrisk.parameters.compound import Assembled
 from symrisk.printing.text import plain
 from symrisk.signs.cases import cases, piecewise
 from symrisk.signs.facts import BRANCHING, Facts
@@ -31,10 +34,12 @@ from symrisk.special.numbers import parameters_of, pin, release, substitute
 from symrisk.special.variables import U, X
 from symrisk.validation.faults import ASK_FOR_WHERE, NotALaw, Wording
 from symrisk.validation.laws import where_rising
+from symrisk.validation.maps import direction_everywhere
 from symrisk.validation.reading import continued, read_function, variable_name
 from symrisk.validation.spelling import spell_function
 from symrisk.validation.validity import Typed, Validity
 
+_STEPS = 120_000
 _REMEDY = "it must be monotone over the support, so truncate the law or change the function"
 _FALLS = Wording("the transform", "is not monotone: it falls", _REMEDY)
 _RISES = Wording("the transform", "is not monotone: it rises", _REMEDY)
@@ -48,7 +53,7 @@ class Transformed(Derived, Typed):
     function: Expr
     where: Boolean
     _sign: int
-    _is_proved = False
+    _is_proved = _is_monotone_everywhere = False
 
     def __init__(self, law: Law, expr: Any, where: Any = None, var: Any = None) -> None:
         function, domain = read_function(expr, where, var, "x", law.symbols, "the transform")
@@ -67,6 +72,21 @@ class Transformed(Derived, Typed):
     def _requirements(self) -> Boolean:
         if self.where == false:
             raise SymriskError("these values are outside the transform's domain; see its where=")
+        if isinstance(self.law, Assembled):
+            # Sorting such a law may take many cases, and is needless if the function is monotone everywhere.
+            facts = Facts(pin(And(self.domain, self.where)))
+            if direction := direction_everywhere(pin(self.function), facts):
+                vars(self).update(_sign=direction, _is_proved=True, _is_monotone_everywhere=True)
+                return self.where
+        try:
+            with budget(_STEPS if self.law.symbols else inf):
+                return self._where_monotone_on_the_support()
+        except OutOfSteps:
+            raise SymriskError(
+                "whether the transform is monotone depends on too many symbols; give some of them values"
+            ) from None
+
+    def _where_monotone_on_the_support(self) -> Boolean:
         complaints, found = [], list[tuple[Boolean, dict[str, Any]]]()
         for direction, words in ((1, _FALLS), (-1, _RISES)):
             vars(self).update(_sign=direction, _is_proved=True)
@@ -140,9 +160,10 @@ class Transformed(Derived, Typed):
 
         def work(facts: Facts) -> Expr:
             """P(h(X) > y) for the rising h: y is passed at the end of a smooth stretch, or inside one."""
-            pieces, beyond = self.law.stand_in.pieces(facts), self.law.survival_expression
-            low, high = lowest(pieces[0], facts), highest(pieces[-1], facts)
-            rows = []
+            low, high, beyond, rows = -oo, oo, self.law.survival_expression, []
+            if not self._is_monotone_everywhere:
+                pieces = self.law.stand_in.pieces(facts)
+                low, high = lowest(pieces[0], facts), highest(pieces[-1], facts)
 
             def add_point(point: Expr) -> None:
                 if not point.is_infinite and is_clean(value := facts.resolve(substitute(h, {X: point}))):
