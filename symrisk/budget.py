@@ -9,8 +9,8 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
-DERIVATION_STEPS = 160_000
-RESERVED_STEPS = 35_000
+DERIVATION_STEPS = 140_000
+RESERVED_STEPS = 30_000
 """Kept from the rules, for what must follow them however long they took: the check, and special values."""
 _FEWEST_STEPS = 4_000
 
@@ -42,6 +42,8 @@ def spend(steps: float) -> None:
         current.left -= steps
         if current.left < 0:
             raise OutOfSteps
+    elif (shared := _DERIVATION.get()) is not None:
+        shared.left -= steps
 
 
 def budget(steps: float) -> AbstractContextManager[None]:
@@ -65,7 +67,7 @@ def at_most(steps: float) -> Iterator[None]:
 def one_derivation() -> Iterator[Budget]:
     """Open the budget that all the integrals, cases and tidying of a measure share, or join the open one.
 
-    Only work within `charged` draws on it, since a plain answer must still be written down once it is spent.
+    All work draws on it, but only that within `charged` is stopped: a plain answer must still be written.
     """
     shared = _shared()
     with _set(_DERIVATION, shared), _set(_CHARGED, None):

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from sympy import Expr, Mul, S, Symbol, factor_terms, oo
+from sympy import Expr, Mul, S, Symbol, oo
 from sympy.core.relational import Relational
 
 from symrisk.calculus.ends import end_value
 from symrisk.calculus.inverse import inverse_or_root, invert
 from symrisk.calculus.smoothness import is_smooth
-from symrisk.signs.factoring import factored
+from symrisk.signs.factoring import factored, with_common_factors
 from symrisk.signs.facts import Facts
 from symrisk.signs.polynomials import TooLarge, is_rational, polynomial
 from symrisk.signs.unwrapping import unwrapped
@@ -50,7 +50,7 @@ def stretches(
         return [SignedInterval(low, high, decided_sign(expr, facts))]
     if expr.count_ops() > _MAX_OPERATIONS:
         return None
-    constant, moving = factor_terms(expr).as_independent(var, as_Add=False)
+    constant, moving = with_common_factors(expr).as_independent(var, as_Add=False)
     if constant != 1 and constant != -1 and not constant.is_Number:
         outer = decided_sign(constant, facts)
         if outer == ZERO:
@@ -77,7 +77,7 @@ def stretches(
         if parts and all(parts):
             return _joined([stretch for part in parts for stretch in part or ()])
     product = factored(expr)
-    if isinstance(product, Mul) and product != factor_terms(expr) and derivatives:
+    if isinstance(product, Mul) and product != with_common_factors(expr) and derivatives:
         return stretches(product, var, low, high, facts, roots, 0)
     return None
 

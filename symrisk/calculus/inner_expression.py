@@ -6,7 +6,7 @@ import sympy as sp
 from sympy import Add, Expr, Mul, Poly, Pow, S, Symbol, exp, log
 
 from symrisk.signs.atoms import Sign
-from symrisk.signs.factoring import factored
+from symrisk.signs.factoring import factored, with_common_factors
 from symrisk.signs.polynomials import named, rank
 from symrisk.signs.unwrapping import logarithm
 from symrisk.special import Phi
@@ -52,7 +52,7 @@ def _readings(
     for other in parts:
         if other.as_base_exp()[0] == base:
             shift, rest = moving(other.as_base_exp()[1])
-            ratio = sp.factor_terms(rest) / sp.factor_terms(unit)
+            ratio = with_common_factors(rest) / with_common_factors(unit)
             if ratio.is_Rational:
                 family[other] = (shift, ratio)
     for members in ({k: v for k, v in family.items() if k != base}, family):
@@ -65,7 +65,7 @@ def _readings(
                 powers = {
                     other: base**shift * name ** (ratio / step) for other, (shift, ratio) in members.items()
                 }
-                yield base ** sp.factor_terms(unit * step), powers
+                yield base ** with_common_factors(unit * step), powers
 
 
 def unified(expr: Expr, var: Symbol, sign: Sign) -> Expr:
@@ -123,7 +123,7 @@ def as_one_logarithm(expr: Expr, var: Symbol) -> tuple[Expr, Expr] | None:
 
 def _with_common_weight(factors: list[tuple[Expr, Expr]]) -> tuple[Expr, Expr] | None:
     unit = min((weight for _, weight in factors), key=lambda weight: (weight.count_ops(), rank(weight)))
-    ratios = [sp.factor_terms(weight) / sp.factor_terms(unit) for _, weight in factors]
+    ratios = [with_common_factors(weight) / with_common_factors(unit) for _, weight in factors]
     if not all(ratio.is_Rational for ratio in ratios):
         return None
     step = sp.gcd_list(ratios)

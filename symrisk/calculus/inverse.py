@@ -10,8 +10,9 @@ from sympy import Add, Dummy, Expr, Lambda, LambertW, Mul, Poly, Pow, S, Symbol,
 
 from symrisk.budget import spend
 from symrisk.calculus import inner_expression
-from symrisk.calculus.algebra import size
+from symrisk.calculus.algebra import derivative, size
 from symrisk.signs.atoms import valid_layer
+from symrisk.signs.factoring import with_common_factors
 from symrisk.signs.facts import Facts
 from symrisk.signs.polynomials import named
 from symrisk.signs.unwrapping import logarithm
@@ -159,7 +160,7 @@ class _Equation:
 
     def _slope_sign(self) -> int:
         """A linear slope in a variable that stays in [0, 1], such as a cdf, has the signs of its two ends."""
-        slope = self.left.diff(self.var)
+        slope = derivative(self.left, self.var)
         found = self.sign(slope)
         if masks.is_strict(found) or slope.diff(self.var, 2) != 0:
             return found
@@ -172,7 +173,7 @@ class _Equation:
         scale, rest = sp.factor_terms(_neat(sp.expand_mul(b**2 - 4 * a * c)), clear=True).as_coeff_Mul()
         root = (1 if rising else -1) * sqrt(abs(scale)) * self._power(sp.sign(scale) * rest, S.Half)
         if self.sign(a) & masks.ZERO:
-            return _neat(2 * c / sp.factor_terms(-b - root))  # This form holds where a = 0 too.
+            return _neat(2 * c / with_common_factors(-b - root))  # This form holds where a = 0 too.
         return _neat((root - b) / (2 * a))
 
     def _shifted_power(self) -> Expr | None:
@@ -217,7 +218,7 @@ class _Equation:
             return None
         function, name = functions[0], Dummy()
         plane, argument = self.left.xreplace({function: name}), function.args[0]
-        a, b, q = plane.diff(self.var), plane.diff(name), argument.diff(self.var)
+        a, b, q = derivative(plane, self.var), derivative(plane, name), derivative(argument, self.var)
         if any(part == 0 or part.has(self.var, name) for part in (a, b, q)):
             return None
         p = argument.xreplace({self.var: 0})
@@ -243,8 +244,8 @@ class _Equation:
         if len(functions) != 1:
             return None
         plane, argument = self.left.xreplace({functions[0]: name}), functions[0].args[0]
-        line, c = plane.diff(name), plane.xreplace({name: 0})
-        a, q = line.diff(self.var), argument.diff(self.var)
+        line, c = derivative(plane, name), plane.xreplace({name: 0})
+        a, q = derivative(line, self.var), derivative(argument, self.var)
         if c.has(self.var) or any(
             part.has(self.var, name) or self.sign(part) & masks.ZERO for part in (a, q)
         ):
@@ -276,7 +277,7 @@ class _Equation:
             turn = 1 if side == POSITIVE else -1
             yield sp.expand_mul(logarithm(turn * left, self.sign), deep=False), self._log(turn * right)
         if isinstance(left, Add) and self.rewrites == _MAX_REWRITES:
-            yield sp.factor_terms(sp.together(left)), right
+            yield with_common_factors(sp.together(left)), right
         if isinstance(left, Mul) and self.rewrites == _MAX_REWRITES and masks.is_strict(self.sign(left)):
             yield sp.expand_mul(1 / left, deep=False), 1 / right
 
@@ -321,8 +322,8 @@ def _neat(expr: Expr) -> Expr:
         return expr
     names: dict[Expr, Symbol] = {}
     skeleton = named(expr, names)
-    spend(20 * size(skeleton))
-    options = [sp.factor_terms(skeleton), skeleton, sp.expand_mul(skeleton)]
+    spend(15 * size(skeleton))
+    options = [with_common_factors(skeleton), skeleton, sp.expand_mul(skeleton)]
     if skeleton.count_ops() < 30:
         options.append(sp.factor(skeleton))
     back = {name: atom for atom, name in names.items()}

@@ -24,7 +24,7 @@ from symrisk.choquet.unsplit import unsplit
 from symrisk.results.formula import Formula
 from symrisk.results.restriction import with_values
 from symrisk.results.step import Step
-from symrisk.signs.cases import TooManyCases, cases
+from symrisk.signs.cases import TooManyCases, each_case
 from symrisk.signs.facts import Facts
 from symrisk.special import IntegerRoot, U, Unknown, X, pin, release, substitute
 
@@ -33,6 +33,7 @@ _LONGEST_TABLE = 6
 _TAIL = Symbol("ε")
 # Each part of a mixture, or level of a measure, is a small problem that adds this to the budget.
 _STEPS_FOR_A_PART = 10_000
+_PARTS_INCLUDED = 3
 
 TOO_LARGE = Step("budget", "Working this out case by case would take too long.")
 NOT_CONFIRMED = Step("check", "A formula was found, but the check did not confirm it, so it is not used.")
@@ -66,13 +67,13 @@ class Task:
 
     def has_only_atoms(self) -> bool:
         facts = Facts(self.domain)
-        found = (case for part in unmixed(self.loss) for case in cases(part.pieces, facts, MOST_CASES))
+        found = (case for part in unmixed(self.loss) for case in each_case(part.pieces, facts, MOST_CASES))
         return all(isinstance(piece, Atom) for case in found for piece in case.value)
 
 
 def _by_linearity(task: Task) -> Formula | None:
     components = task.loss.components
-    spend(-_STEPS_FOR_A_PART * len(components))
+    spend(-_STEPS_FOR_A_PART * max(len(components) - _PARTS_INCLUDED, 0))
     terms = [(weight, expectation(task.payoff, part, task.given)) for weight, part in components]
     text = "An expectation is linear in the law, so add up the parts."
     return weighted_sum(terms, release(task.domain), text)

@@ -2,6 +2,7 @@
 
 from sympy import Basic, Eq, Piecewise
 
+from symrisk.budget import one_derivation
 from symrisk.engine.naming import naming
 from symrisk.engine.special_values import with_special_values
 from symrisk.engine.text import as_law, as_measure
@@ -20,8 +21,9 @@ def derive(measure: Measure | type[Measure] | str, law: Law | type[Law] | str) -
     Each may be an object, a class or text, such as `"TVaR(99.5%)"` and `"Lomax(shape=a, scale=2000)"`.
     Omitted parameters stay symbolic. One of the measure's gains `_g` if the law uses its name.
     """
-    measure, law = paired(measure, law)
-    formula = with_special_values(measure, law)
+    with one_derivation():  # Building a composed law from text is a part of the work.
+        measure, law = paired(measure, law)
+        formula = with_special_values(measure, law)
     declared = dict.fromkeys((*measure.symbols, *law.symbols, *formula.parameters))
     if measure.unknowns or law.unknowns:
         formula = formula.replace(pair=(measure, law, formula.expr, formula.domain))

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 # The special values of a formula share its budget, and its reserve gives each enough for a simple problem.
 _STEPS_FOR_A_VALUE = 15_000
+_NEARLY_ALL = 0.9
 _DEFINING: tuple[Given, ...] = ("quantile", "survival", "cdf", "density")
 _NOTATION = {"quantile": "Q", "survival": "S", "cdf": "F", "density": "f"}
 
@@ -343,7 +344,7 @@ def _typed(given: Given, expr: Any, support: Any, where: Any, var: Any) -> Law:
 def _formula(measure: Any, law: Law, domain: Boolean) -> Formula:
     """The domain is in the key, since a measure equals itself on a part of its domain."""
     with one_derivation() as shared:
-        had_all = shared.left >= DERIVATION_STEPS
+        had_all = shared.left >= _NEARLY_ALL * DERIVATION_STEPS
         if shared.left < _STEPS_FOR_A_VALUE:
             shared.left = shared.take(_STEPS_FOR_A_VALUE)
         formula = measure.formula(law)

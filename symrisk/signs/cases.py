@@ -1,6 +1,6 @@
 """Running a piece of work once for each case that it turns out to depend on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -35,9 +35,13 @@ class Case(Generic[Value]):
 
 def cases(work: Callable[[Facts], Value], facts: Facts, limit: int = 64) -> list[Case[Value]]:
     """Run `work`, and whenever it raises `Fork`, run it again on each side. The cases do not overlap."""
-    found: list[Case[Value]] = []
+    return list(each_case(work, facts, limit))
+
+
+def each_case(work: Callable[[Facts], Value], facts: Facts, limit: int) -> Iterator[Case[Value]]:
+    """The same, one at a time, for a caller that may not need them all."""
     pending: list[tuple[Facts, Boolean]] = [(facts, S.true)]
-    forks = 0
+    found = forks = 0
     while pending:
         current, path = pending.pop()
         try:
@@ -51,11 +55,11 @@ def cases(work: Callable[[Facts], Value], facts: Facts, limit: int = 64) -> list
                     narrowed = narrowed.given(side)
                 if not narrowed.empty():
                     pending.append((narrowed, all_of(path, normal(plain))))
-            if len(found) + len(pending) > limit or forks > 4 * limit:
+            if found + len(pending) > limit or forks > 4 * limit:
                 raise TooManyCases(f"more than {limit} cases") from None
         else:
-            found.append(Case(path, current, value, facts))
-    return found
+            found += 1
+            yield Case(path, current, value, facts)
 
 
 def piecewise(found: Sequence[Case[Expr]]) -> Expr:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from sympy import QQ, Add, Expr, Mul, Pow, Rational, S, default_sort_key, symbols
+from sympy import QQ, Add, Expr, Mul, Pow, Rational, S, default_sort_key, factor_terms, symbols
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.polys.rings import PolyRing
 
 from symrisk.budget import spend
-from symrisk.special.numbers import as_given, build
+from symrisk.special.numbers import as_given, build, nodes
 
 Factors = tuple[tuple[Expr, int], ...]
 
@@ -17,6 +17,7 @@ Factors = tuple[tuple[Expr, int], ...]
 _MOST_TERMS = 400
 _MOST_TERMS_TO_FACTOR = 40
 _HIGHEST_DEGREE = 14
+_STEPS_FOR_A_NODE = 4
 
 
 @lru_cache(maxsize=4096)
@@ -39,6 +40,13 @@ def factored(expr: Expr) -> Expr:
     """One form for all the ways to write the same rational function."""
     number, factors = rational_factors(expr)
     return Mul(number, *(base**power for base, power in factors))
+
+
+@lru_cache(maxsize=2048)
+def with_common_factors(expr: Expr) -> Expr:
+    """SymPy's `factor_terms`, charged to the budget before it starts."""
+    spend(_STEPS_FOR_A_NODE * nodes(expr))
+    return factor_terms(expr)
 
 
 def vanishes(expr: Expr) -> bool:

@@ -16,7 +16,7 @@ from sympy.logic.boolalg import Boolean
 from symrisk.budget import spend
 from symrisk.special import record_of
 from symrisk.special.masks import ANY, MASK, NEGATIVE, POSITIVE, ZERO, within
-from symrisk.special.numbers import Pinned
+from symrisk.special.numbers import Pinned, nodes
 
 _CIRCULAR = ("sin", "cos", "tan", "asin", "acos", "atan")
 _IN_MATH = ("exp", "log", *_CIRCULAR, *(f"{name}h" for name in _CIRCULAR))
@@ -32,6 +32,7 @@ _ELEMENTARY: dict[type, Callable[..., float]] = {
     sp.ceiling: math.ceil,
 }
 NOISE = 1e-10
+_STEPS_FOR_A_NODE = 2
 
 
 class FloatPoint:
@@ -84,6 +85,7 @@ class FloatPoint:
         values = [self.value(item) for item in inputs]
         if not all(abs(value) < (1e300 if self.thorough else 1e4) for value in values):
             return math.nan
+        spend(_STEPS_FOR_A_NODE * nodes(expr))
         numbers = [item if item.is_Integer else Float(v) for item, v in zip(inputs, values, strict=True)]
         filled = expr.func(*numbers) if is_plain else expr.xreplace(dict(zip(inputs, numbers, strict=True)))
         return float(filled.evalf(15) if not expr.has(sp.Integral, sp.Sum) else filled.evalf(5, maxn=15))

@@ -5,12 +5,12 @@ from __future__ import annotations
 from itertools import product
 from typing import TYPE_CHECKING
 
-from sympy import Add, Dummy, Expr, Mul, Poly, Pow, S, Symbol, default_sort_key, expand, factor_terms, sqrt
+from sympy import Add, Dummy, Expr, Mul, Poly, Pow, S, Symbol, default_sort_key, expand, sqrt
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symrisk.signs import polynomials
-from symrisk.signs.factoring import like_powers_joined, rational_factors
+from symrisk.signs.factoring import like_powers_joined, rational_factors, with_common_factors
 from symrisk.signs.logic import all_of, any_of, as_relation, integer_symbol, negation
 from symrisk.signs.polynomials import TooLarge, is_rational, named, polynomial, rank, variables
 from symrisk.signs.unwrapping import unwrapped
@@ -166,7 +166,7 @@ def _arranged(factor: Expr, mask: int, facts: Facts) -> Boolean:
             line = polynomial(factor).linear_in(symbol)
             if line and len(line[0].terms) > 1 and is_strict(side := facts.signs(slope := line[0].as_expr())):
                 turn = 1 if side == POSITIVE else -1
-                bound = factor_terms(-turn * line[1].as_expr()) / factor_terms(turn * slope)
+                bound = with_common_factors(-turn * line[1].as_expr()) / with_common_factors(turn * slope)
                 options.append(_stated(symbol, masks.times(mask, side), bound, facts))
     return min(options, key=_size) if options else _balanced(factor, mask, facts)
 

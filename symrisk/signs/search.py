@@ -342,7 +342,7 @@ class Search:
         if len(present) > 1 and any(_bits(value) > MAX_FACTORED_BITS for value in poly.terms.values()):
             return ANY
         self.steps -= 5
-        spend(40 * len(poly.terms))
+        spend(15 * len(poly.terms) * (1 + len(present)))
         whole = as_poly(poly)
         scale, factors = whole.factor_list()
         if len(factors) == 1 and factors[0][1] == 1:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from sympy import Add, Expr, Mul, Pow, exp, factor_terms, log, oo, together
+from sympy import Add, Expr, Mul, Pow, exp, log, oo, together
 
 from symrisk.budget import spend
 from symrisk.signs.atoms import Sign, valid_layer
+from symrisk.signs.factoring import with_common_factors
 from symrisk.signs.polynomials import Polynomial, polynomial, variables
 from symrisk.special.masks import NEGATIVE, NONNEGATIVE, POSITIVE, is_strict, within
 from symrisk.special.numbers import pin
@@ -21,9 +22,9 @@ def unwrapped(poly: Polynomial, sign: Sign) -> Iterator[Expr]:
         powers = poly.by_power(atom)
         if len(powers) != 2 or 0 not in powers:
             continue
-        spend(15 * len(poly.terms))
+        spend(5 * len(poly.terms))
         degree = sum(powers)
-        slope, intercept = (factor_terms(powers[n].as_expr()) for n in (degree, 0))
+        slope, intercept = (with_common_factors(powers[n].as_expr()) for n in (degree, 0))
         direction = sign(slope)
         if is_strict(direction):
             gap = _compared(atom, degree, -intercept / slope, sign)
@@ -53,7 +54,7 @@ def _compared(atom: Expr, degree: int, level: Expr, sign: Sign) -> Expr | None:
 def logarithm(expr: Expr, sign: Sign, may_factor: bool = True) -> Expr:
     """The logarithm of a positive expression, as a sum over its factors."""
     if isinstance(expr, Add) and may_factor:
-        return logarithm(factor_terms(together(expr)), sign, may_factor=False)
+        return logarithm(with_common_factors(together(expr)), sign, may_factor=False)
     if isinstance(expr, exp):
         return expr.args[0]
     if isinstance(expr, Pow) and is_strict(of_base := sign(expr.base)):

@@ -7,6 +7,7 @@ works on `Pinned` symbols, and a result keeps a number `Held` wherever releasing
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -147,9 +148,16 @@ def substitute(expr: Any, mapping: Mapping[Any, Any]) -> Any:
     return _Substitution({old: sympify(new, strict=True) for old, new in mapping.items()})(expr)
 
 
+@lru_cache(maxsize=8192)
+def nodes(expr: Any) -> int:
+    """The size of the whole tree, to which the time of SymPy's own routines is about proportional."""
+    return 1 + sum(map(nodes, getattr(expr, "args", ())))
+
+
 def build(function: Any, *arguments: Any) -> Any:
     """`function(*arguments)`, holding each number on which SymPy would work without end."""
-    spend(5)
+    # SymPy questions the whole of an argument before it builds a function of it.
+    spend(5 if function in (Add, Mul) else 3 + sum(map(nodes, arguments)) / 6)
     if function is Pow:
         return _power(*arguments)
     if function in MASK:
@@ -161,6 +169,8 @@ def build(function: Any, *arguments: Any) -> Any:
     singular = RECORDS[function].singular if function in RECORDS else None
     if singular and singular(_may_be_positive, *map(sympify, arguments)):
         return S.ComplexInfinity
+    if function in RECORDS and RECORDS[function].simplifies and _is_open_form(*arguments):
+        return function(*arguments, evaluate=False)
     at_fault = RECORDS[function].expands if function in RECORDS else ()
     return function(*(Held(a) if i in at_fault and _expands(a) else a for i, a in enumerate(arguments)))
 
@@ -265,6 +275,11 @@ def _is_unbounded(node: Basic) -> bool:
     is_open = node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, sympy.Function)
     has_ends = any(isinstance(argument, Lambda) for argument in node.args)
     return is_open and not has_ends and any(map(_is_unbounded, node.args))
+
+
+def _is_open_form(*arguments: Expr) -> bool:
+    """Whether the last holds symbols, and no other is an order at which the function is elementary."""
+    return bool(arguments[-1].free_symbols) and all(map(_may_be_positive, arguments[:-1]))
 
 
 def _may_be_positive(expr: Expr) -> bool:

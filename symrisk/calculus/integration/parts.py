@@ -6,7 +6,8 @@ import sympy
 from sympy import Add, Dummy, Expr, Mul, apart, cos, log, sin
 from sympy.simplify.fu import TR8
 
-from symrisk.calculus.algebra import SEALED, derivative
+from symrisk.budget import spend
+from symrisk.calculus.algebra import SEALED, derivative, size
 from symrisk.calculus.integration.finite_parts import difference
 from symrisk.calculus.integration.problem import Move, Problem, Solution
 from symrisk.calculus.integration.terms import Term, coefficients
@@ -15,6 +16,7 @@ from symrisk.special import RECORDS, appellf1, record_of, substitute
 _ANCHOR = Dummy("anchor", dummy_index=14, real=True)
 _POINT = Dummy("point", dummy_index=15, real=True)
 _HIGHEST_DEGREE = 8
+_STEPS_FOR_FRACTIONS = 30
 _MOST_MASKS = 4
 
 _PROBABILITIES = tuple(kind for kind, record in RECORDS.items() if record.primitive)
@@ -153,4 +155,5 @@ def _fractions(rational: Expr, t: Expr) -> Expr | None:
         factors.append(Add(*(c * t**n for n, c in hidden.items())) ** power)
     if len(masks) > _MOST_MASKS:
         return None
+    spend(_STEPS_FOR_FRACTIONS * size(Mul(*factors)) * (1 + len(masks)))
     return apart(Mul(*factors), t).xreplace({mask: value for value, mask in masks.items()})

@@ -1,8 +1,9 @@
 """Decides whether a coefficient or an exponent of a series is positive, negative or zero."""
 
-from sympy import Expr, Integral, Lt, Mul, Pow, S, exp, factor_terms, gamma, oo
+from sympy import Expr, Integral, Lt, Mul, Pow, S, exp, gamma, oo
 
 from symrisk.calculus.identity import is_identically_zero
+from symrisk.signs.factoring import with_common_factors
 from symrisk.signs.facts import Facts
 from symrisk.special.masks import NEGATIVE, POSITIVE, ZERO, relation
 from symrisk.special.numbers import build
@@ -47,7 +48,7 @@ class Constants:
         if value.is_Rational:
             return value is S.Zero
         if finite(value).is_Add:
-            value = factor_terms(value)
+            value = with_common_factors(value)
         if value.is_Mul:
             return any(self._factor_vanishes(factor) for factor in value.args)
         return self._factor_vanishes(value)

@@ -17,9 +17,11 @@ from typing import NamedTuple
 
 from sympy import Expr, S, binomial, exp, factorial, log, sympify
 
+from symrisk.budget import spend
 from symrisk.calculus.tails.constants import Constants, Undecided, finite
 from symrisk.calculus.tails.monomials import ONE, Monomial, distributed, logarithm, product, raised
 from symrisk.signs.facts import Facts
+from symrisk.special.numbers import nodes
 from symrisk.special.series import Coefficients
 
 MAX_TERMS = 4000
@@ -208,6 +210,7 @@ class Series:
                 left, right = right, left
             right = scale.rebased(right, left.monomial)
             total = distributed(left.coefficient) + distributed(right.coefficient)
+            spend(nodes(total) / 4)
             return Head(total, left.monomial, left.rest + right.rest)
 
         return Series(scale, compute)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import Add, Expr, Lambda, S
+from sympy import Add, Expr, Function, Lambda, S, exp, log
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symrisk.calculus.inverse import inverse_or_root
 from symrisk.choquet.discrete.lattice import Lattice
@@ -22,6 +23,7 @@ from symrisk.special.variables import U, X
 
 # Up to this many atoms of a lattice are sorted in among the pieces of another law, one by one.
 _MOST_SORTED = 100
+_ELEMENTARY = (exp, log, HyperbolicFunction)
 
 
 def merged(first: Sequence[Piece], second: Sequence[Piece], facts: Facts) -> list[Piece]:
@@ -157,7 +159,8 @@ def _summed(first: Span, second: Span, facts: Facts) -> Span:
     # No rule inverts three unrelated curves, and trying them all takes longer than the rest of the work.
     curves = {term.as_independent(X)[1] for term in Add.make_args(survival) if term.has(X)}
     shapes = {frozenset(parameters_of(curve)) for curve in curves if not curve.is_rational_function(X)}
-    if len(shapes) > 2:
+    # Nor does any invert a special function beside a curve that lacks it.
+    if len(shapes) > 2 or len(set(map(_special_calls, curves))) > 1:
         quantile = Root(Lambda(X, survival - U), low, high)
     else:
         quantile = inverse_or_root(survival, X, U, low, high, facts.between(U, bottom, top))
@@ -167,3 +170,9 @@ def _summed(first: Span, second: Span, facts: Facts) -> Span:
             (-s.survival.diff(X) if s.density is None else s.density for s in (first, second)), S.Zero
         )
     return Span(low, high, top, bottom, survival, quantile, density)
+
+
+def _special_calls(curve: Expr) -> frozenset[Expr]:
+    return frozenset(
+        call for call in curve.atoms(Function) if call.has(X) and not isinstance(call, _ELEMENTARY)
+    )

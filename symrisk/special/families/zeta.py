@@ -75,7 +75,7 @@ def _polylog_series(z: Series, order: Expr) -> Series:
         return scale.tending_to(zeta(order), scale.unknown)
     if limit.infinite or scale.sign(1 - limit.value) <= 0:
         raise Undecided
-    return taylor(lambda at: polylog(order, at), limit)
+    return taylor(lambda at: build(polylog, order, at), limit)
 
 
 def _zeta_identity(form: NormalForm, order: Fraction, *shift: Fraction) -> Fraction:
@@ -125,6 +125,7 @@ Record(
     derivative=lambda facts, index, order, x: None if index else _polylog_slope_in_order(order, x),
     series=_polylog_series,
     examples=[(2.3, 0.7), (2, -4.5)],
+    simplifies=True,
     ball=by_arb(lambda order, z: z.polylog(order), zeros=True),
 )
 # SymPy turns a polylogarithm at −1 into this function.

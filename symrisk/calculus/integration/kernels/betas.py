@@ -19,6 +19,7 @@ from symrisk.calculus.integration.kernels.shared import (
 from symrisk.calculus.integration.problem import Problem
 from symrisk.calculus.integration.terms import Line, Term, linear
 from symrisk.signs.factoring import factored
+from symrisk.special.numbers import build
 
 AT_ZERO = Line(S.Zero, 1, S.Zero)
 AT_ONE = Line(S.One, -1, S.Zero)
@@ -58,9 +59,14 @@ def dilogarithm(term: Term, problem: Problem) -> Expr | None:
         # y/at_pole < 1 throughout, since the pole is not between y = 0 and the range.
         if S.Zero not in ys and not problem.outer.negative(at_pole):
             return None
-        start, end = (y if y == 0 else log(y) * log(1 - y / at_pole) + polylog(2, y / at_pole) for y in ys)
+        start, end = (
+            y if y == 0 else log(y) * log(1 - y / at_pole) + build(polylog, S(2), y / at_pole) for y in ys
+        )
         return pole.direction * (end - start)
-    ends = [polylog(2, factored(1 - inner.base(point) / at_pole)) for point in (problem.start, problem.end)]
+    ends = [
+        build(polylog, S(2), factored(1 - inner.base(point) / at_pole))
+        for point in (problem.start, problem.end)
+    ]
     if at_pole == 1:
         return pole.direction * (ends[0] - ends[1])
     rest = problem.solve(log(at_pole) / pole.base(problem.t))

@@ -10,6 +10,7 @@ from symrisk.calculus.integration.kernels.betas import AT_ONE, AT_ZERO, UNIT
 from symrisk.calculus.integration.kernels.shared import centres, expanded_about, is_pole, logarithms
 from symrisk.calculus.integration.problem import Problem
 from symrisk.calculus.integration.terms import Term, linear
+from symrisk.special.numbers import build
 
 
 def polylogarithm(term: Term, problem: Problem) -> Expr | None:
@@ -29,7 +30,7 @@ def polylogarithm(term: Term, problem: Problem) -> Expr | None:
 
     def antiderivative(y: Expr) -> Expr:
         orders = [] if y == 0 else [order] if y == 1 else range(order + 1)
-        series = {j: polylog(j + 1, y / at_pole) if j else -log(1 - y / at_pole) for j in orders}
+        series = {j: build(polylog, S(j + 1), y / at_pole) if j else -log(1 - y / at_pole) for j in orders}
         return -Add(*((-1) ** j * ff(order, j) * log(y) ** (order - j) * series[j] for j in orders))
 
     return pole.direction * (antiderivative(ys[1]) - antiderivative(ys[0]))
