@@ -283,6 +283,9 @@ class _Trapezoid:
                         break
                     prec *= 2
                     continue
+                if ball.sign is None and prec > self.prec and self.scale == -inf and not coarse:
+                    # With no other term to be small beside, only this can tell that it is 0.
+                    ball = scope.settled(self.body.node, 8, prec)
                 if ball.infinite:
                     break
                 value = ball.value * weight
@@ -297,6 +300,10 @@ class _Trapezoid:
         except Undefined:
             # A float64 function overflows in the far tails, and ∞ − ∞ follows.
             if not coarse:
+                raise
+        except NotConverged:
+            # In search of any mass at all, a point may come too near an end to be told from it.
+            if self.scale > -inf or self.interval.length is None or abs(float(t)) < self.prec:
                 raise
         return term
 

@@ -241,3 +241,15 @@ def test_threads_share_no_precision_and_results_pickle():
     assert mpmath.mp.dps == 15
     for value, digits in zip(values, wanted, strict=True):
         assert_digits(pickle.loads(pickle.dumps(value)), pi, digits)
+
+
+def test_an_integrand_that_cancels_throughout_an_endless_range_adds_nothing():
+    t, s = sp.symbols("t s")
+    flat = exp(-s) - exp(-Piecewise((1, t < 0), (t, True)))
+    assert evaluate(s + Integral(flat, (t, -oo, 0)), {s: 1}) == 1
+
+
+def test_an_empty_integral_whose_condition_ties_at_an_end_is_zero():
+    t, s = sp.symbols("t s")
+    beyond = Integral(2 * s, (s, t + R(1, 2), 1))
+    assert evaluate(Integral(Piecewise((0, beyond <= R(3, 4)), (1, True)), (t, 0, R(1, 2))), digits=5) == 0
