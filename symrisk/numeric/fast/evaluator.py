@@ -136,7 +136,7 @@ class Evaluator:
             others = {key: symbol for key, symbol in self._symbols.items() if key != name}
             value, x = self._program.value, self._symbols[name]
             line = coefficients(value.expr, x)
-            guard = value.domain & value.finite_if
+            guard = value.domain & value.finite_if & value.far_from_one
             self._lines[name] = line and Line(line, x, others, guard, value.location in (x, line[0]))
         evaluate = self._lines[name]
         return evaluate(arrays[name], scalars) if evaluate and arrays[name].dtype == "float64" else None
@@ -158,7 +158,7 @@ def _compiled(
     """Cached, because a worker in a cluster unpickles the same evaluator for every chunk."""
     repair = Repair(expr, domain, finite_if, definition)
     program = Program(repair, Guard(domain), Guard(finite_if), Lowering()(otherwise))
-    return program, scalar_function(expr, dict(named), (domain, finite_if), STRICT)
+    return program, scalar_function(expr, dict(named), (domain, finite_if, repair.far_from_one), STRICT)
 
 
 def _documentation(description: str, expr: Expr, domain: Boolean, finite_if: Boolean, otherwise: Expr) -> str:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
-from sympy import Add, Basic, Expr, Integral, Mul, Piecewise, Pow, Rational, Sum, Symbol, expand_mul
+from sympy import Add, And, Basic, Expr, Integral, Mul, Piecewise, Pow, Rational, Sum, Symbol, expand_mul
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
@@ -18,6 +19,7 @@ from symrisk.numeric.fast.machine.lowering import Lowering
 from symrisk.numeric.fast.machine.numbers import UNKNOWN, Number
 from symrisk.numeric.fast.machine.operations import Frame, Operation, improved
 from symrisk.numeric.fast.stable import stable_alternatives
+from symrisk.numeric.fast.stable.levels import LEAST_BINARY_TAIL, stepped_levels
 from symrisk.numeric.fast.stable.location import LOCATION_SHARE, location_of
 from symrisk.signs.facts import Facts
 from symrisk.special import Opaque, Root, parameters_of, substitute
@@ -37,6 +39,7 @@ BESIDE_LOCATION = TOLERANCE * LOCATION_SHARE
 _MANY = 8
 _STEEP, _STEEP_IF_EXPLICIT = 1e-8, 1e-6
 _SLOW = (Integral, Sum, Root)
+_decimal_tail = np.vectorize(lambda level: float(1 - Decimal(repr(float(level)))), otypes=[float])
 
 
 class Repair:
@@ -47,6 +50,7 @@ class Repair:
         self.domain = domain
         self.finite_if = finite_if
         self.definition = definition
+        self._in_tails: dict[tuple[Symbol, ...], Repair] = {}
 
     @cached_property
     def facts(self) -> Facts:
@@ -101,8 +105,17 @@ class Repair:
 
         The stable form is cheap, so it is tried wherever the first attempt falls short of `aim`.
         """
-        result = first
-        if (on_edge := self._on_the_edge(values, count)).any():
+        result, settled = first, np.zeros(count, dtype=bool)
+        near = self.near_one(values)
+        while near and (left := reduce(np.logical_or, near.values()) & ~settled).any():
+            # The elements at which the same levels are near 1 share one formula in their tails.
+            near = {level: np.broadcast_to(mask, count) for level, mask in near.items()}
+            levels = tuple(level for level, mask in near.items() if mask[np.argmax(left)])
+            alike = np.all([mask == (level in levels) for level, mask in near.items()], axis=0)
+            rows = {symbol: x[alike] if np.ndim(x) else x for symbol, x in values.items()}
+            result = result.patched(alike, self._by_tails(levels, rows, int(alike.sum()), aim))
+            settled |= alike
+        if (on_edge := self._on_the_edge(values, count) & ~settled).any():
             rows = {symbol: x[on_edge] if np.ndim(x) else x for symbol, x in values.items()}
             result = result.patched(on_edge, self._precisely(rows, int(on_edge.sum())))
         for attempt in (
@@ -113,7 +126,7 @@ class Repair:
             self._precisely,
         ):
             tolerance = aim if attempt == self._stably else TOLERANCE
-            mask = np.broadcast_to(self.lacking(result, values, tolerance), (count,))
+            mask = np.broadcast_to(self.lacking(result, values, tolerance), (count,)) & ~settled
             if not mask.any():
                 break
             rows = {symbol: x[mask] if np.ndim(x) else x for symbol, x in values.items()}
@@ -122,6 +135,40 @@ class Repair:
                 other = _if_compatible(other, result.where(mask))
             result = improved(result, mask, other)
         return result
+
+    @cached_property
+    def levels(self) -> dict[Symbol, list[Operation]]:
+        """Those that choose an atom or a piece, each with its distances from where a piece ends."""
+        stepped = stepped_levels(self.expr, self.facts)
+        return {level: [Lowering()(t.lhs - t.rhs) for t in tests] for level, tests in stepped.items()}
+
+    @cached_property
+    def far_from_one(self) -> Boolean:
+        """Where a short cut may take the levels as they are."""
+        return And(*(level <= 1 - Rational(repr(LEAST_BINARY_TAIL)) for level in self.levels))
+
+    def near_one(self, values: Values) -> dict[Symbol, Floats]:
+        """For each such level, where it is so near 1 that its decimal must serve the whole formula."""
+        found = {}
+        for level, margins in self.levels.items():
+            near = (values[level] > 1 - LEAST_BINARY_TAIL) & (values[level] < 1)
+            if near.any() and margins:
+                frame = Frame.of(values)
+                close = (np.abs(frame[margin].floats()) < LEAST_BINARY_TAIL for margin in margins)
+                near = near & reduce(np.logical_or, close)
+            if near.any():
+                found[level] = near
+        return found
+
+    def _by_tails(self, levels: tuple[Symbol, ...], values: Values, count: int, aim: float) -> Number:
+        """A short decimal such as 1e-14 is as good as its float, though 1 − 1e-14 is not."""
+        if levels not in self._in_tails:
+            parts, mirror = (self.expr, self.domain, self.finite_if), {level: 1 - level for level in levels}
+            definition = None if self.definition is None else substitute(self.definition, mirror)
+            self._in_tails[levels] = Repair(*(substitute(part, mirror) for part in parts), definition)
+        repair = self._in_tails[levels]
+        values = {**values, **{level: _decimal_tail(values[level])[()] for level in levels}}
+        return repair(Frame.of(values)[repair.stable], values, count, aim)
 
     @cached_property
     def _margins(self) -> list[Operation]:

@@ -164,6 +164,8 @@ class Run:
         mask = np.logical_not(number.error < (self.aim if location is None else BESIDE_LOCATION))
         if plain is None or not math.isfinite(out.sum()):
             mask = mask | ~np.isfinite(out)
+        for near in self.program.value.near_one(values).values():
+            mask = mask | near
         if not mask.any():
             return
         found = np.flatnonzero(_spread(mask, out.shape))
@@ -185,8 +187,9 @@ class Run:
             first = add(first, Number(values[repair.location]))
         number = repair(first, values, len(positions), self.aim)
         floats = number.floats()
-        self.out.reshape(-1)[positions] = floats
         doubtful = repair.lacking(number, values, TOLERANCE)
+        # Where not even the sign is known, as at a pole, the number is only an artefact of rounding.
+        self.out.reshape(-1)[positions] = np.where(doubtful & ~(number.error < 1), np.nan, floats)
         overflowed = np.isinf(floats) & np.isfinite(number.value) & ~doubtful
         for found, mask in ((self.doubtful, doubtful), (self.overflowed, overflowed)):
             if mask.any():

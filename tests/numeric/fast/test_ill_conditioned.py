@@ -34,11 +34,24 @@ def test_a_count_near_level_one_is_not_half_decimal_and_half_binary():
     assert evaluator(alpha=0.99999999999999) == pytest.approx(14 + 1 / 9, rel=1e-11)
 
 
-def test_a_count_near_level_one_keeps_the_promise_off_the_atoms():
-    level = 1 - 1e-13
-    above = stats.poisson.sf(np.arange(80), 3)
-    expected = np.minimum(above / (1 - level), 1).sum()
-    assert sr.derive("TVaR", "Poisson(3)").compile()(alpha=level) == pytest.approx(expected, rel=1e-11)
+def test_a_count_near_level_one_goes_by_the_decimal_off_the_atoms_too():
+    tails = np.array([1e-14, 0.5, 1e-13, 2e-16, 1e-9])
+    expected = np.minimum(stats.poisson.sf(np.arange(80), 3) / tails[:, None], 1).sum(axis=1)
+    evaluator = sr.derive("TVaR", "Poisson(3)").compile()
+    assert evaluator(alpha=1 - tails) == pytest.approx(expected, rel=1e-11)
+    assert evaluator(alpha=0.99999999999999) == pytest.approx(expected[0], rel=1e-11)
+
+
+def test_a_rare_atom_is_weighed_by_the_decimal_of_the_level():
+    evaluator = sr.derive("TVaR", "Discrete([0, loss], [1 - p, p])").compile()
+    assert evaluator(alpha=0.9999999999999, p=1e-14, loss=50) == pytest.approx(5, rel=1e-11)
+    assert evaluator(alpha=0.9999999999999, p=1e-14, loss=[50, 70]) == pytest.approx([5, 7], rel=1e-11)
+
+
+def test_a_pole_with_no_branch_gives_no_number():
+    with pytest.warns(sr.SymriskWarning, match="could not be computed"):
+        values = sr.Formula("-1/(cos(a) - 1) - 1/(2 - cos(a))").compile()(a=[0, math.pi / 2])
+    assert values == pytest.approx([math.nan, 0.5], nan_ok=True)
 
 
 @pytest.mark.parametrize(

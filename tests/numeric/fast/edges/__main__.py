@@ -12,7 +12,7 @@ from pathlib import Path
 from flint import arb
 
 from tests.numeric.fast.edges.balls import Unsettled
-from tests.numeric.fast.edges.curves import COUNTS, CURVES
+from tests.numeric.fast.edges.curves import CORNERS, COUNTS, CURVES
 from tests.numeric.fast.edges.divergence import may_diverge_unseen
 from tests.numeric.fast.edges.losses import loss_of
 from tests.numeric.fast.edges.measures import MEASURES, SOLVED, SOLVED_LAWS, floor_of
@@ -30,6 +30,10 @@ SLOW = (
     *("InverseGamma", "InverseTransformedGamma", "LogGamma", "Nakagami", "SkewedT", "StudentT"),
     *("TransformedGamma", "StudentWang", "TwoFactorWang"),
 )
+AT_A_QUANTILE = (
+    *("BiTVaR", "CappedLinear", "CappedLogLinear", "CTE", "GlueVaR", "MeanExcess", "RVaR", "StopLossPremium"),
+    *("TVaR", "VaR"),
+)
 
 
 def names_of(thing):
@@ -46,8 +50,25 @@ def is_outside_domain(measure, law, measure_at, law_at):
     return (measure, law) == ("CappedLogLinear", "CornishFisher") and measure_at["r0"] == 0
 
 
+def is_near_one(x):
+    return 1 - 1e-7 < x < 1
+
+
+def by_decimal(measure, law, measure_at, law_at):
+    """The probabilities near 1 that choose an atom or a piece. The evaluator reads them as decimals."""
+    levels = {name for name in ("alpha", "beta") if is_near_one(measure_at.get(name, 0))}
+    if law in COUNTS and measure in AT_A_QUANTILE:
+        return levels | ({"p"} if is_near_one(law_at.get("p", 0)) else set())
+    corner = CORNERS[law](**{name: arb(x) for name, x in law_at.items()}) if law in CORNERS else None
+    return levels if measure in AT_A_QUANTILE and corner is not None and corner > arb(1e7).log() else set()
+
+
 def value_and_floor(measure, law, measure_at, law_at):
-    at, parameters = ({name: arb(x) for name, x in point.items()} for point in (measure_at, law_at))
+    decimals = by_decimal(measure, law, measure_at, law_at)
+    at, parameters = (
+        {name: arb(repr(x) if name in decimals else x) for name, x in point.items()}
+        for point in (measure_at, law_at)
+    )
     if any(test(measure, law, measure_at, law_at) for test in (is_outside_domain, may_diverge_unseen)):
         raise Unsettled
     loss = loss_of(law, parameters)
