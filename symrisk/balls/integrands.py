@@ -16,6 +16,7 @@ from sympy import (
     Lambda,
     Max,
     Min,
+    Piecewise,
     Pow,
     S,
     Symbol,
@@ -34,6 +35,7 @@ from symrisk.special.entry import Entry
 from symrisk.special.sums import GeometricSeries, TermwiseSeries
 
 _MOST_RUNGS = 100
+_KINKED = (Piecewise, Abs, Min, Max, floor, ceiling, sign, Heaviside, IntegerRoot)
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,11 @@ def analyse(
         issubclass(kind, TermwiseSeries),
         tuple(stairs.values()),
     )
+
+
+def is_kinked(expr: Expr, variable: Symbol) -> bool:
+    """Whether it may bend or jump as the variable moves."""
+    return any(part.has(variable) for part in expr.atoms(*_KINKED))
 
 
 def corners_of(expr: Expr, variable: Symbol) -> list[Expr]:

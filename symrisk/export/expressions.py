@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from enum import IntEnum
 from functools import reduce
+from itertools import count
 
 import sympy as sp
 from sympy import Add, Basic, Mul, Pow, S, Symbol
@@ -35,7 +36,11 @@ class Writer:
         self.workings: list[tuple[str, str]] = []
         self._named: dict[Basic, str] = {}
         self._bound: dict[Symbol, str] = {}
+        self._locals: dict[Symbol, dict[Basic, str]] = {}
+        """For each open function of a bound variable, the code of the parts that it computes only once."""
         self._uses: Counter[Basic] = Counter()
+        self._numbers = count(1)
+        self._symbols: dict[Basic, frozenset[Basic]] = {}
         self._space = " " if language.spaced else ""
         for root in roots:
             self._count(root)
@@ -46,11 +51,15 @@ class Writer:
             return self._named[expr]
         text, own = self._written(expr)
         worth = _SHORTEST_REPEAT if self._uses[expr] > 1 else _LONGEST_PART
-        if self._uses[expr] and expr.args and len(text) > worth and not any(expr.has(v) for v in self._bound):
-            self._named[expr] = self.names.fresh(f"part_{len(self.workings) + 1}")
-            self.workings.append((self._named[expr], text))
-            return self._named[expr]
-        return f"({text})" if own < rank else text
+        if self._uses[expr] and expr.args and len(text) > worth:
+            variable = next((v for v in reversed(self._bound) if v in self._variables(expr)), None)
+            if variable is None:
+                self._named[expr] = self.names.fresh(f"part_{len(self.workings) + 1}")
+                self.workings.append((self._named[expr], text))
+            elif self._uses[expr] > 1 and self.language.with_locals:
+                self._named[expr] = self.names.fresh(f"shared_{next(self._numbers)}")
+                self._locals[variable][expr] = text
+        return self._named.get(expr) or (f"({text})" if own < rank else text)
 
     def whole(self, expr: Basic) -> str:
         """The code of an expression that is not itself to be named."""
@@ -60,6 +69,12 @@ class Writer:
     def parts(self) -> dict[str, Basic]:
         """What each of the `workings` computes."""
         return {name: expr for expr, name in self._named.items()}
+
+    def _variables(self, expr: Basic) -> frozenset[Basic]:
+        if expr not in self._symbols:
+            own = frozenset([expr] if expr.is_Symbol else [])
+            self._symbols[expr] = own.union(*map(self._variables, expr.args))
+        return self._symbols[expr]
 
     def _count(self, expr: Basic) -> None:
         self._uses[expr] += 1
@@ -165,16 +180,23 @@ class Writer:
         return template.format(*codes)
 
     def _with_variable(self, expr: Bound) -> str:
-        variable, body, low, high = expr.args
+        variable, body, low, high, *more = expr.args
+        template = self.language.functions[expr.kind]
         array = self.language.arrays.get(expr.kind)
         # Where there are no functions of a variable, the array of its values stands in its place.
         self._bound[variable] = (
             self.names.of(variable) if array is None else self._filled(array, [variable, body, low, high])
         )
+        shared = self._locals[variable] = {}
         try:
-            return self._filled(self.language.functions[expr.kind], [variable, body, low, high])
+            if self.language.with_locals is None:
+                return self._filled(template, [variable, body, low, high])
+            value = self(body)
+            if shared:
+                value = self.language.with_locals([(self._named.pop(e), shared[e]) for e in shared], value)
         finally:
-            del self._bound[variable]
+            del self._bound[variable], self._locals[variable]
+        return template.format(self(variable), value, self(low), ", ".join(map(self, (high, *more))))
 
 
 def _is_reciprocal(expr: Basic) -> bool:

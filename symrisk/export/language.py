@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from sympy import Symbol
@@ -47,6 +47,8 @@ class Language:
     """What takes the place of a reserved name."""
     arrays: Mapping[type, str] = field(default_factory=dict)
     """In a language without anonymous functions: the array of values of an integral's or a sum's variable."""
+    with_locals: Callable[[Sequence[tuple[str, str]], str], str] | None = None
+    """The body of an anonymous function, from its named parts and the code of its value."""
     spaced: bool = True
     minus_binds_first: bool = False
     """Whether -x^2 means (-x)^2."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from math import isfinite
 from typing import NamedTuple
@@ -13,17 +13,21 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symrisk.balls import NotConverged, evaluate
+from symrisk.balls.integrands import corners_of, is_kinked
 from symrisk.export.language import CODES, Inexpressible, Language
-from symrisk.export.nodes import BOUND, Choice, Snapped, Versus, inert
+from symrisk.export.nodes import BOUND, Choice, KinkedIntegral, Snapped, Tail, Versus, inert, replaced
 from symrisk.export.nudging import Nudging
 from symrisk.export.removable import interpolated, written_out
 from symrisk.numeric.fast.stable import stable_form
+from symrisk.numeric.fast.stable.levels import stepped_levels
 from symrisk.numeric.fast.stable.location import location_of
 from symrisk.numeric.fast.stable.weights import MAY_DIVERGE, weights_of
 from symrisk.signs.facts import Facts
-from symrisk.special import IntegerRoot, Opaque, Pinned, Root, defined
-from symrisk.special.numbers import parameters_of, pin, release, substitute
+from symrisk.special import IntegerRoot, Opaque, Pinned, Root, defined, log1p
+from symrisk.special.numbers import as_given, parameters_of, pin, release, substitute
+from symrisk.special.spellings import TameIntegral
 
+_NESTED_LEVELS = 7
 _LACKING = {
     Integral: "an integral with no closed form",
     Sum: "a sum of varying length",
@@ -47,8 +51,9 @@ def lowered(formula: Guarded, language: Language) -> Guarded:
     """The same formula, in the language's own functions. Raises `Inexpressible` if there is no way."""
     expr, symbols, *guards = formula
     expr, domain, finite_if, otherwise = map(pin, (expr, *guards))
-    lower, valid = _Lowering(language), Facts(domain)
+    valid = Facts(domain)
     inside = valid.given(finite_if)
+    lower = _Lowering(language, stepped_levels(expr, inside) if Tail in language.functions else ())
     value = lower(interpolated(_from_both_ends(expr), inside), inside)
     return Guarded(value, symbols, lower(domain, Facts()), lower(finite_if, valid), lower(otherwise, valid))
 
@@ -70,21 +75,26 @@ def _from_both_ends(expr: Expr) -> Expr:
 
     def halves(integral: Integral) -> Expr:
         (u, low, _), body = integral.limits[0], integral.function
-        upper = Integral(substitute(body, {u: 1 - u}), (u, 0, (1 - low) / 2))
-        return Integral(body, (u, low, (1 + low) / 2)) + upper
+        upper = as_given(Integral, substitute(body, {u: 1 - u}), (u, 0, (1 - low) / 2))
+        return as_given(Integral, body, (u, low, (1 + low) / 2)) + upper
 
-    def reaches_one(part: Basic) -> bool:
-        if not isinstance(part, Integral) or len(part.limits) != 1:
+    def reaches_one(part: Integral) -> bool:
+        (u, *ends), body = part.limits[0], part.function
+        if len(part.limits) != 1 or len(ends) != 2 or ends[1] != 1 or ends[0] == -S.Infinity:
             return False
-        return part.limits[0][-1] == 1 and part.limits[0][1] != -S.Infinity and bool(parameters_of(part))
+        return bool(parameters_of(part)) and (body.has(Piecewise) or not body.is_polynomial(u))
 
-    return expr.replace(reaches_one, halves)
+    return replaced(expr, Integral, lambda part: halves(part) if reaches_one(part) else part)
 
 
 class _Lowering:
-    def __init__(self, language: Language) -> None:
+    def __init__(self, language: Language, levels: Collection[Symbol] = ()) -> None:
         self.language = language
+        self.levels = levels
+        """Those that go by their decimals."""
         self.variables: dict[Expr, Dummy] = {}
+        self.open: list[Dummy] = []
+        """The variables of the integrals, sums and roots around the part that is being lowered."""
         self.done: dict[tuple[Basic, Facts], Basic] = {}
 
     def __call__(self, expr: Basic, facts: Facts) -> Basic:
@@ -99,6 +109,8 @@ class _Lowering:
             return number
         if not expr.args:
             return expr
+        if (by_tail := self._by_tail(expr, facts)) is not None:
+            return by_tail
         if isinstance(expr, Relational):
             return self._relation(expr, facts)
         if isinstance(expr, Piecewise):
@@ -121,6 +133,21 @@ class _Lowering:
             return self(other, facts)
         except Inexpressible:
             raise self._refusal(expr) from None
+
+    def _by_tail(self, expr: Basic, facts: Facts) -> Basic | None:
+        """A sum that cancels as a level nears 1, or the logarithm of 1 − level, in terms of the tail."""
+        for level in self.levels:
+            tail = inert(Tail, level)
+            if isinstance(expr, log1p) and expr.args[0] == -level:
+                return Choice(inert(sp.Gt, level, S.Half), inert(sp.log, tail), self._call(expr, facts))
+            numbers = _coefficients(expr, level)
+            constant, slope = (sum(k for k, of in numbers.values() if of == x) for x in (S.One, level))
+            if abs(constant + slope) < abs(constant) / 2:
+                rest = [self(term, facts) for term in expr.args if term not in numbers]
+                rest += [constant + slope] if constant + slope else []
+                term = tail if slope == -1 else inert(sp.Mul, -slope, tail)
+                return inert(Add, term, *rest) if rest else term
+        return None
 
     def _call(self, expr: Basic, facts: Facts) -> Basic:
         arguments = [self(argument, facts) for argument in expr.args]
@@ -174,11 +201,20 @@ class _Lowering:
             return S.Zero
         if kind is Integral and (low is S.Infinity or high is S.NegativeInfinity):
             return self(-Integral(body, (variable, high, low)), facts)
+        if kind in (Integral, TameIntegral) and Integral in self.language.functions:
+            # Quadrature takes an integrand that is 0 throughout for a missed peak.
+            factor, rest = body.as_independent(variable, as_Add=False)
+            if parameters_of(factor) and rest != 1:
+                whole = as_given(kind, rest, (variable, low, high))
+                return inert(sp.Mul, self(factor, facts), self(whole, facts))
         fixed_sum = kind is Sum and low.is_Integer and high.is_Integer and low <= high
         if kind not in self.language.functions or (
             kind is Sum and Root not in self.language.functions and not fixed_sum
         ):
             raise self._refusal(expr)
+        if kind is Integral and (is_kinked(body, variable) or _cancels_far_out(body, low, high)):
+            kind = KinkedIntegral
+        more = self._hints(kind, body, variable, (low, high), facts)
         own = self.variables.setdefault(expr, Dummy(variable.name, real=True))
         body = substitute(body, {variable: own})
         margin = 1 if kind in (Sum, IntegerRoot) else 0
@@ -186,8 +222,22 @@ class _Lowering:
         if kind is IntegerRoot:
             terms = (stable_form(term, inside) for term in Add.make_args(body))
             body = sp.Le(Add(*terms), 0, evaluate=False)
-        body = self(body, inside)
-        return inert(BOUND[kind], own, body, self(low, facts), self(high, facts))
+        self.open.append(own)
+        try:
+            body = self(body, inside)
+        finally:
+            self.open.pop()
+        return inert(BOUND[kind], own, body, self(low, facts), self(high, facts), *more)
+
+    def _hints(
+        self, kind: type, body: Expr, variable: Symbol, ends: Sequence[Expr], facts: Facts
+    ) -> list[Basic]:
+        """For an integral: its known corners, or fewer levels if it runs at each point of another."""
+        if kind is KinkedIntegral:
+            corners = (corner for corner in corners_of(body, variable) if corner not in ends)
+            return [self(corner, facts) for corner in corners if not corner.has(S.ComplexInfinity)]
+        is_nested = kind is Integral and any(part.has(*self.open) for part in (body, *ends))
+        return [S(_NESTED_LEVELS)] if is_nested else []
 
     def _refusal(self, expr: Basic) -> Inexpressible:
         if isinstance(expr, Opaque):
@@ -203,6 +253,18 @@ class _Lowering:
             "use compile()" if Root in self.language.functions else "export to Python or R, or use compile()"
         )
         return Inexpressible(f"{self.language.title} cannot compute {lacking}; {way_out}")
+
+
+def _coefficients(expr: Basic, level: Symbol) -> dict[Expr, tuple[Expr, Expr]]:
+    """The terms of a sum that are a rational multiple of 1 or of the level, each with the two factors."""
+    simple = (term for term in (expr.args if expr.is_Add else ()) if set(parameters_of(term)) <= {level})
+    pairs = {term: release(term).as_coeff_Mul(rational=True) for term in simple}
+    return {term: pair for term, pair in pairs.items() if pair[1] in (S.One, level)}
+
+
+def _cancels_far_out(body: Expr, low: Expr, high: Expr) -> bool:
+    """A sum with a constant term, as in 1 − g(F(x)), can tend to 0 only by cancellation."""
+    return bool(body.is_Add and body.as_coeff_Add()[0] != 0 and (low.is_infinite or high.is_infinite))
 
 
 def _sides(terms: Sequence[Expr], facts: Facts) -> tuple[Expr, Expr, Expr]:

@@ -1,9 +1,14 @@
 """The nodes of a lowered formula that SymPy lacks, and a way to build nodes that it leaves alone."""
 
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
 import sympy as sp
 from sympy import Add, Basic, Expr, Integral, Sum
 
 from symrisk.special import IntegerRoot, Root
+from symrisk.special.numbers import as_given
 from symrisk.special.spellings import TameIntegral
 
 
@@ -17,12 +22,20 @@ class Versus(sp.Function):
     """Versus(a, b, level): the sign of a − b, and 0 if rounding them, or the level in them, explains it."""
 
 
+class Tail(sp.Function):
+    """Tail(level): 1 less the shortest decimal of the level."""
+
+
 class Snapped(sp.Function):
     """Snapped(x, nudged x): x, or the whole number that it would be without rounding error."""
 
 
+class KinkedIntegral(Integral):
+    """Its integrand may bend, jump or be ragged. As a `Bound`, it goes on to list the known corners."""
+
+
 class Bound(Expr):
-    """Bound(variable, body, low, high), where `kind` is what it was: an integral, a sum or a root."""
+    """Bound(variable, body, low, high, *more), where `kind` is what it was: an integral, a sum or a root."""
 
     is_commutative = True
     kind: type
@@ -30,7 +43,7 @@ class Bound(Expr):
 
 BOUND = {
     kind: type(kind.__name__, (Bound,), {"kind": kind})
-    for kind in (Integral, TameIntegral, Sum, Root, IntegerRoot)
+    for kind in (Integral, TameIntegral, KinkedIntegral, Sum, Root, IntegerRoot)
 }
 
 
@@ -42,3 +55,21 @@ def inert(kind: type, *arguments: Basic) -> Basic:
     if isinstance(node, Add | sp.Mul | sp.Pow):
         node.is_commutative = True
     return node
+
+
+def replaced(expr: Basic, kind: type, change: Callable[[Any], Basic]) -> Basic:
+    """Change each node of a kind, the inner ones first. SymPy's `replace` would multiply out branches."""
+
+    @cache
+    def visit(node: Basic) -> Basic:
+        arguments = tuple(map(visit, node.args))
+        if arguments != node.args:
+            if isinstance(node, Integral | Sum):
+                node = as_given(type(node), *arguments)
+            else:
+                node = (
+                    inert(type(node), *arguments) if isinstance(node, sp.Heaviside) else node.func(*arguments)
+                )
+        return change(node) if isinstance(node, kind) else node
+
+    return visit(expr)

@@ -8,7 +8,7 @@ from itertools import cycle
 
 from sympy import Abs, Add, Basic, Expr, Float, Mul, Sum, ceiling, floor, log
 
-from symrisk.export.nodes import BOUND, Bound, Choice, inert
+from symrisk.export.nodes import BOUND, Bound, Choice, Tail, inert
 from symrisk.numeric.fast.stable.location import LOCATION_SHARE
 from symrisk.special import IntegerRoot, Root
 
@@ -41,12 +41,15 @@ class Nudging:
     def _nudged(self, expr: Basic) -> Basic:
         if expr.is_Symbol and self.inputs:
             return self._scaled(expr)
+        if isinstance(expr, Tail):
+            return self._scaled(expr) if self.inputs else expr
         if not expr.args or isinstance(expr, (*_WHOLE, BOUND[Sum])):
             return expr
         parts = list(expr.args)
         # A condition stays, and quadrature judges the rounding in its own integrand.
         kept = 2 if isinstance(expr, Bound) and expr.kind is not Root else isinstance(expr, Choice | Bound)
-        parts[kept:] = map(self, parts[kept:])
+        moved = slice(kept, 4 if isinstance(expr, Bound) else None)
+        parts[moved] = map(self, parts[moved])
         if isinstance(expr, Add | log):
             parts = [
                 new if _is_plain(old) else self._scaled(new)
@@ -69,7 +72,7 @@ def allowance(value: Expr, location: Expr | None) -> Basic:
 def _is_plain(term: Basic) -> bool:
     """Whether its error is no more than that of typing an input."""
     factors = [part for part in (term.args if isinstance(term, Mul) else [term]) if not part.is_Number]
-    return len(factors) < 2 and all(not part.args or isinstance(part, _WHOLE) for part in factors)
+    return len(factors) < 2 and all(not part.args or isinstance(part, (Tail, *_WHOLE)) for part in factors)
 
 
 def _is_polynomial(expr: Basic) -> bool:

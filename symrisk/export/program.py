@@ -10,12 +10,20 @@ from sympy.logic.boolalg import Boolean
 from symrisk.export.expressions import Writer
 from symrisk.export.language import CODES, Language, Names, in_ascii
 from symrisk.export.lowering import Guarded, lowered, lowered_condition, nudged_value
+from symrisk.export.nodes import KinkedIntegral
 from symrisk.export.nudging import allowance
 from symrisk.printing.text import pretty
 from symrisk.special import IntegerRoot, Root
 from symrisk.special.spellings import TameIntegral
 
-BINDERS = {TameIntegral: "integral", Integral: "integral", Sum: "sum", Root: "root", IntegerRoot: "least"}
+BINDERS = {
+    TameIntegral: "integral",
+    Integral: "integral",
+    KinkedIntegral: "kinked",
+    Sum: "sum",
+    Root: "root",
+    IntegerRoot: "least",
+}
 """The helper that computes each node with a bound variable, from a function of it and two limits."""
 
 

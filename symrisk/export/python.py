@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import S
 
 from symrisk.export.language import Language, templates
-from symrisk.export.nodes import Snapped, Versus
+from symrisk.export.nodes import Snapped, Tail, Versus
 from symrisk.export.program import BINDERS, LOST, NUDGED, Program, helpers_used
 
 _RESERVED = {"np", "special", "stats", "warnings", "float", "ValueError", "RuntimeWarning"}
@@ -22,11 +22,13 @@ PYTHON = Language(
         sp.Piecewise: "np.where({0}, {1}, {2})",
         **{kind: f"_{name}(lambda {{0}}: {{1}}, {{2}}, {{3}})" for kind, name in BINDERS.items()},
         Versus: "_versus({0}, {1}, {2})",
+        Tail: "_tail({0})",
         Snapped: "_snapped({0}, {1})",
     },
     constants={S.Pi: "np.pi", S.Infinity: "np.inf", S.NaN: "np.nan", S.true: "True", S.false: "False"},
     operators={},
     is_reserved=lambda name: keyword.iskeyword(name) or name in _RESERVED,
+    with_locals=lambda parts, value: f"[{''.join(f'{name} := {code}, ' for name, code in parts)}{value}][-1]",
 )
 
 

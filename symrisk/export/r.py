@@ -6,7 +6,7 @@ import sympy as sp
 from sympy import S
 
 from symrisk.export.language import Language, templates
-from symrisk.export.nodes import Snapped, Versus
+from symrisk.export.nodes import Snapped, Tail, Versus
 from symrisk.export.program import BINDERS, LOST, NUDGED, Program, helpers_used
 
 _RESERVED = {
@@ -23,11 +23,13 @@ R = Language(
         sp.Piecewise: ".where({0}, {1}, {2})",
         **{kind: f".{name}(function({{0}}) {{1}}, {{2}}, {{3}})" for kind, name in BINDERS.items()},
         Versus: ".versus({0}, {1}, {2})",
+        Tail: ".tail({0})",
         Snapped: ".snapped({0}, {1})",
     },
     constants={S.Pi: "pi", S.Infinity: "Inf", S.NaN: "NaN", S.true: "TRUE", S.false: "FALSE"},
     operators={"**": "^"},
     is_reserved=_RESERVED.__contains__,
+    with_locals=lambda parts, value: f"{{{''.join(f'{name} <- {code}; ' for name, code in parts)}{value}}}",
     ascii_only=True,
 )
 

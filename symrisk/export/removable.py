@@ -2,10 +2,11 @@
 
 from contextlib import suppress
 
-from sympy import Abs, Add, And, Dummy, Eq, Expr, Piecewise, Rational, S, Symbol, oo, ordered, sign
+from sympy import Abs, Add, And, Dummy, Eq, Expr, Integral, Piecewise, Rational, S, Symbol, oo, ordered, sign
 
 from symrisk.balls import NotConverged, evaluate
 from symrisk.calculus.inverse import invert
+from symrisk.export.nodes import replaced
 from symrisk.numeric.fast.stable import stable_form
 from symrisk.signs.facts import Facts
 from symrisk.special.functions import StableFunction
@@ -20,7 +21,7 @@ _PROBE = Rational(1, 10**12)
 def interpolated(expr: Expr, facts: Facts) -> Expr:
     """The stable form, with a straight line from each special case to where the general one is accurate."""
     stable = stable_form(expr, facts)
-    return stable.replace(lambda part: isinstance(part, Piecewise), lambda part: _with_lines(part, facts))
+    return replaced(stable, Piecewise, lambda part: _with_lines(part, facts))
 
 
 def _with_lines(stable: Piecewise, facts: Facts) -> Expr:
@@ -59,13 +60,15 @@ def _with_lines(stable: Piecewise, facts: Facts) -> Expr:
 def written_out(expr: Expr) -> Expr:
     """The expression in ordinary functions."""
     while expr.has(StableFunction):
-        expr = expr.replace(lambda part: isinstance(part, StableFunction), lambda part: part.written_out())
+        expr = replaced(expr, StableFunction, lambda call: call.written_out())
     return expr
 
 
 def _cancels(general: Expr, symbol: Symbol, edge: Expr, facts: Facts) -> bool:
     """Whether some sum of rounded terms all but vanishes beside the special case."""
-    sums = [part for part in general.atoms(Add) if part.has(symbol) and not part.is_polynomial()]
+    # SymPy would multiply out any branches to see that a sum is no polynomial.
+    sums = [s for s in general.atoms(Add) if s.has(symbol) and (s.has(Piecewise) or not s.is_polynomial())]
+    sums = [part for part in sums if not any(inner.has(Piecewise) for inner in part.atoms(Integral))]
     for point in facts.points(1, parameters_of(general)):
         with suppress(NotConverged):
             values = {**point, symbol: substitute(edge, {**point, _SHIFT: _PROBE})}

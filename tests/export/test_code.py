@@ -136,6 +136,15 @@ def jobs_for_python_and_r():
     yield sr.Formula(sp.Sum(x**-a, (x, 1, sp.oo))), {"a": [1.5, 9.0]}, special.zeta([1.5, 9]).tolist()
     just_past = 1 - 0.995 * stats.poisson.sf(23, 3)
     yield derive("VaR", "Poisson"), {"alpha": just_past, "lam": 3.0}, 24.0
+    far = np.minimum(stats.poisson.sf(counts, 3) / 1e-14, 1).sum()
+    yield derive("TVaR", "Poisson"), {"alpha": 0.99999999999999, "lam": 3.0}, far
+    rare = derive("TVaR", "Discrete([0, 10, 1000], [0.9, 0.09999999999999, 1e-14])")
+    yield rare, {"alpha": 0.99999999999995}, 0.8 * 10 + 0.2 * 1000
+    kummer = sr.Formula(sp.hyper((1,), (2,), a))
+    yield kummer, {"a": [-800.0, -2.0, 0.5, 300.0]}, special.exprel([-800, -2, 0.5, 300]).tolist()
+    # At these edges a factor of the stable form is 0, a range is empty, and log-odds are infinite.
+    yield sr.Formula("3*sqrt(a) - 2*a", a >= 0), {"a": [0.0, 4.0]}, [0.0, -2.0]
+    yield sr.Formula(1 + sp.betainc(0, 2, a, b)), {"a": 0.5, "b": [0.5, 1.0]}, [1.0, math.log(2) + 0.5]
     for divergent in (sp.Integral(x / (a + x**2), (x, -sp.oo, sp.oo)), sp.Integral(1 + a / x, (x, 0, 1))):
         yield sr.Formula(divergent), {"a": 1e-14}, "a finite value could not be computed"
     # Most of this integral lies below the smallest float.
@@ -146,12 +155,35 @@ def jobs_for_python_and_r():
     )
 
 
-def assert_results(results, jobs):
+def jobs_with_rough_integrands():
+    """Atoms, kinks, an integral within an integral, and tails that cancel. They hold to nine digits."""
+
+    def integral(text):
+        return sr.Formula(f"Integral({text}, (x, 0, oo))")
+
+    steps = "Piecewise((1, x < a), (1/2, x < 3), (0, True))"
+    yield integral(steps), {"a": [0.5, 2.0, 7.0]}, [1.75, 2.5, 7.0]
+    yield integral("Piecewise((1, (x > 1000) & (x < 1000 + a)), (0, True))"), {"a": 0.01}, 0.01
+    yield integral("Min(1, exp(-x^2)/a)"), {"a": math.exp(-1)}, 1 + math.e * math.pi**0.5 / 2 * math.erfc(1)
+    yield integral("a^floor(x)"), {"a": 0.5}, 2.0
+    yield integral("Max(exp(-x) - a, 0)"), {"a": 2.0}, 0.0
+    yield integral("Min(1, Integral(exp(-t), (t, x, oo))/a)"), {"a": 0.1}, 1 + math.log(10)
+    yield integral("1 - (1 - 1/(a + x)^2)^2"), {"a": 1.0}, 2 - 1 / 3
+    yield integral("1 - sqrt(2)*sqrt(2 - a*exp(-x))/2"), {"a": 2.0}, 2 - 2 * math.log(2)
+    rare = "Max(exp(-x), Piecewise((a, x < 10^12), (0, True)))"
+    yield integral(rare), {"a": 1e-12}, 2.0
+    for divergent in ("Min(1, a/x)", "Max(exp(-x), a/(1 + x))"):
+        yield integral(divergent), {"a": 1e-20}, "a finite value could not be computed"
+    # What is left of so heavy a tail, once it has cancelled, is too little to go by.
+    yield integral("1 - (1 - (a + x)^(-11/10))^2"), {"a": 1.0}, "a finite value could not be computed"
+
+
+def assert_results(results, jobs, rel=1e-11):
     for result, (formula, values, expected) in zip(results, jobs, strict=True):
         if isinstance(expected, str):
             assert str(result).startswith(expected), (formula.title, values)
         else:
-            assert result == pytest.approx(expected, rel=1e-11, abs=0, nan_ok=True), (formula.title, values)
+            assert result == pytest.approx(expected, rel=rel, abs=0, nan_ok=True), (formula.title, values)
 
 
 @pytest.mark.slow
@@ -171,6 +203,15 @@ def test_digits_survive_beside_a_removable_case(tmp_path):
 def test_r_runs(tmp_path, program):
     jobs = list(jobs_for_python_and_r())
     assert_results(in_r([job[:2] for job in jobs], tmp_path, program("Rscript")), jobs)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("language", ["python", "r"])
+def test_rough_integrands(language, tmp_path, program):
+    jobs = list(jobs_with_rough_integrands())
+    calls = [job[:2] for job in jobs]
+    results = in_r(calls, tmp_path, program("Rscript")) if language == "r" else in_python(calls, tmp_path)
+    assert_results(results, jobs, rel=1e-9)
 
 
 @pytest.mark.slow

@@ -52,5 +52,9 @@ def exported_integral(facts: Facts, a: Expr, b: Expr, low: Expr, high: Expr) -> 
 
     regular = PositiveBeta(a, b) * exported_share(facts.given(b > 0), a, b, low, high)
     value = by_sign(facts, (b,) if low == 0 else (a, b), regular, in_log_odds)
+    if low != 0 and not facts.positive(a) and not facts.positive(1 - high):
+        # The log-odds of 1 are infinite.
+        to_one = by_sign(facts, (b,), exported_integral(facts.given(b > 0), a, b, low, S.One), lambda: S.NaN)
+        value = sp.Piecewise((to_one, high >= 1), (value, True))
     # From 0 with a negative a, the function is a continuation that no integral here gives.
     return by_sign(facts, (a,), value, lambda: S.NaN) if low == 0 else value

@@ -62,9 +62,37 @@ class Gauss(Builtin):
     code = Code("special.hyp2f1({0}, {1}, {2}, {3})", otherwise=_tame_euler_integral)
 
 
+_R_KUMMER = """\
+# Kummer's function 1F1, by its series at |z|. It is NaN where that keeps fewer than nine digits.
+.kummer <- function(a, b, z) {
+  a <- .where(z < 0, b - a, a)
+  term <- total <- size <- 1
+  exponent <- pmin(z, 0)
+  for (k in 0:1e5) {
+    ratio <- (a + k) / (b + k) * abs(z) / (k + 1)
+    term <- term * ratio
+    # Whole powers of e move to the exponent, so that the sum cannot overflow.
+    shift <- 100 * (size > 1e100)
+    exponent <- exponent + shift
+    total <- (total + term) * exp(-shift)
+    size <- (size + abs(term)) * exp(-shift)
+    term <- term * exp(-shift)
+    done <- term == 0 | abs(term) < 1e-18 * size & abs(ratio) < 1 & k > pmax(-a, -b, abs(z))
+    if (all(done | !is.finite(size), na.rm = TRUE)) break
+  }
+  .where(done & size < 1e6 * abs(total), sign(total) * exp(log(abs(total)) + exponent), NaN)
+}"""
+
+
+class Kummer(Builtin):
+    """Kummer(a, b, z) is ₁F₁(a; b; z)."""
+
+    code = Code("special.hyp1f1({0}, {1}, {2})", ".kummer({0}, {1}, {2})", helpers={"r": _R_KUMMER})
+
+
 def _exported(facts: Facts, upper: Tuple, lower: Tuple, z: Expr) -> Expr | None:
-    is_gauss = (len(upper), len(lower)) == (2, 1)
-    return Gauss(*upper, *lower, z) if is_gauss else higher.as_integral(upper, lower, z)
+    builtin = {(2, 1): Gauss, (1, 1): Kummer}.get((len(upper), len(lower)))
+    return builtin(*upper, *lower, z) if builtin else higher.as_integral(upper, lower, z)
 
 
 _MOST_FLOAT_TERMS = 600

@@ -11,6 +11,7 @@ import sympy as sp
 from sympy import Basic, Dummy, Expr, Integral, Mul, Piecewise, S, Sum, Symbol, Tuple, expand_mul, oo
 from sympy.core.relational import Relational
 
+from symrisk.balls.integrands import is_kinked
 from symrisk.numeric.fast.exact import binary_value, fraction_of, is_decimal
 from symrisk.numeric.fast.machine import numbers, operations
 from symrisk.numeric.fast.machine.calls import Call
@@ -33,7 +34,6 @@ from symrisk.special.functions import StableFunction
 from symrisk.special.sums import TermwiseSeries
 
 _LARGEST_WHOLE_POWER = 16
-_KINKED = (Piecewise, sp.Abs, sp.Min, sp.Max, sp.floor, sp.ceiling, sp.sign, sp.Heaviside, IntegerRoot)
 _OPERATIONS: dict[type, Callable[..., object]] = {
     sp.exp: numbers.exponential,
     sp.log: numbers.logarithm,
@@ -186,7 +186,7 @@ class Lowering:
         return None
 
     def _with_limits(self, kind: type, body: Expr, variable: Symbol, low: Expr, high: Expr) -> Operation:
-        smooth = not any(part.has(variable) for part in body.atoms(*_KINKED))
+        smooth = not is_kinked(body, variable)
         if issubclass(kind, Sum):
             smooth = smooth and not body.has(Opaque)
             costly = smooth and any(part.has(variable) for part in body.atoms(Integral, Root))

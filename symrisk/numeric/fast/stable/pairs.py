@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import permutations
 from typing import TYPE_CHECKING
 
-from sympy import Add, Expr, Integral, Mul, Sum, log, loggamma
+from sympy import Add, Eq, Expr, Heaviside, Integral, Mul, Or, Piecewise, Sum, log, loggamma
 
 from symrisk.numeric.fast.stable.forms import complement, fraction, grows
 from symrisk.special import expm1
@@ -17,7 +17,7 @@ _LONGEST_SUM = 12
 
 
 def summed(rewrite: Rewriter, terms: list[Expr]) -> Expr:
-    joined = []
+    joined, terms = [], _with_steps_turned(terms)
     if len(terms) <= _LONGEST_SUM:
         for rule in (_complementary, _logarithms, _exponentials, _fractions):
             for first, second in permutations(terms, 2):
@@ -26,6 +26,17 @@ def summed(rewrite: Rewriter, terms: list[Expr]) -> Expr:
                     terms.remove(second)
                     joined.append(pair)
     return Add(*joined, *map(rewrite, terms))
+
+
+def _with_steps_turned(terms: list[Expr]) -> list[Expr]:
+    """c − c·H(y) as c·H(−y), since the other terms would be lost in c where the step is 1."""
+    falling = [term for term in terms if term.is_Mul and isinstance(term.as_coeff_Mul()[1], Heaviside)]
+    pairs = [term.as_coeff_Mul() for term in falling]
+    constant = -Add(*(weight for weight, _ in pairs))
+    if not falling or constant not in terms:
+        return terms
+    turned = [-w * Expr.__new__(Heaviside, -step.args[0], 1 - step.args[1]) for w, step in pairs]
+    return [*turned, *(term for term in terms if term not in (constant, *falling))]
 
 
 def _complementary(rewrite: Rewriter, first: Expr, second: Expr) -> Expr | None:
@@ -71,7 +82,13 @@ def _exponentials(rewrite: Rewriter, first: Expr, second: Expr) -> Expr | None:
     if any(isinstance(term.as_coeff_Mul()[1], log) for term in Add.make_args(logarithm)):
         return None
     stable = -rewrite(second) * expm1(logarithm)
-    return stable if second.is_Number else rewrite.either(stable, rewrite(first) + rewrite(second))
+    if second.is_Number:
+        return stable
+    plain = rewrite(first) + rewrite(second)
+    zeros = [Eq(factor, 0) for factor in rewrite.vanishing_inputs(second)]
+    if zeros and not rewrite.alternatives:
+        return Piecewise((plain, Or(*zeros)), (stable, True), evaluate=False)
+    return rewrite.either(stable, plain)
 
 
 def _fractions(rewrite: Rewriter, first: Expr, second: Expr) -> Expr | None:

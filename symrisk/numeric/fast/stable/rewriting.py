@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import sympy as sp
 from sympy import Add, Basic, Expr, Integral, Mul, Piecewise, S, Sum, Symbol, Tuple, exp, gamma, log, pi, tan
 from sympy.logic.boolalg import Boolean
 
+from symrisk.budget import OutOfSteps, budget
 from symrisk.calculus.algebra import QUANTILES
 from symrisk.numeric.fast.stable import forms
 from symrisk.numeric.fast.stable.forms import complement, fraction, grows, is_plain, near_one
@@ -16,6 +19,8 @@ from symrisk.special import RECORDS, Pinned, Root, betainv, log1p, log_gamma_rat
 from symrisk.special.float64 import Either
 from symrisk.special.numbers import as_given, build
 
+_STEPS_A_PROOF = 4000
+_MOST_GIVEN_UP = 3
 _IN_SUMS = {kind: record.in_sum for kind, record in RECORDS.items() if record.in_sum}
 
 
@@ -35,6 +40,7 @@ class Rewriter:
         self.bound = bound
         self.alternatives = alternatives
         self.done: dict[Basic, Basic] = {}
+        self.given_up: set[Expr] = set()
 
     def __call__(self, expr: Basic) -> Basic:
         if not expr.args or not isinstance(expr, Expr):
@@ -46,7 +52,7 @@ class Rewriter:
         return self.done[expr]
 
     def positive(self, expr: Expr) -> bool:
-        if expr.is_positive or complement(expr) is not None or self.facts.positive(expr):
+        if expr.is_positive or complement(expr) is not None or self._is_proved_positive(expr):
             return True
         if (plain := self._regularised(expr)) != expr:
             return self.positive(plain)
@@ -54,15 +60,31 @@ class Rewriter:
             return all(map(self.positive, expr.args if expr.is_Mul else [expr.base]))
         return bool(expr.is_Add and complement(1 - expr) is not None)
 
+    def _is_proved_positive(self, expr: Expr) -> bool:
+        """The form as written is no less true, so a proof is not worth many steps."""
+        steps = _STEPS_A_PROOF if len(self.given_up) < _MOST_GIVEN_UP else _STEPS_A_PROOF // 20
+        if expr not in self.given_up:
+            with suppress(OutOfSteps), budget(steps):
+                return self.facts.positive(expr)
+        self.given_up.add(expr)
+        return False
+
     def either(self, first: Expr, second: Expr) -> Expr:
         return Either(first, second) if self.alternatives else first
 
     def _under(self, facts: Facts, *bound: Symbol) -> Rewriter:
-        return Rewriter(facts, self.alternatives, (*self.bound, *bound))
+        inner = Rewriter(facts, self.alternatives, (*self.bound, *bound))
+        inner.given_up = self.given_up
+        return inner
 
     def _is_input(self, expr: Expr) -> bool:
         """Whether it is given exactly, as a parameter is and a variable of integration is not."""
         return bool(expr.is_Symbol and expr not in self.bound and not isinstance(expr, Pinned))
+
+    def vanishing_inputs(self, product: Expr) -> list[Expr]:
+        """The parameters that may make it 0."""
+        bases = (factor.as_base_exp()[0] for factor in Mul.make_args(product))
+        return [base for base in bases if self._is_input(base) and not self.facts.nonzero(base)]
 
     def _rewritten(self, expr: Expr) -> Expr:
         if isinstance(expr, Piecewise):
@@ -124,6 +146,8 @@ class Rewriter:
         # Not knowing that the new arguments are real, SymPy would expand these in complex parts.
         if isinstance(expr, (sp.Abs, sp.Min, sp.Max, sp.sign, sp.floor, sp.ceiling)):
             return expr.func(*arguments, evaluate=False)
+        if isinstance(expr, sp.Heaviside):
+            return Expr.__new__(sp.Heaviside, *arguments)
         return build(expr.func, *arguments)
 
     def _function(self, expr: Expr) -> Expr:
