@@ -23,7 +23,7 @@ from symrisk.signs.facts import Facts
 from symrisk.special.numbers import pin, release, substitute
 from symrisk.special.variables import U, X
 from symrisk.validation import reading
-from symrisk.validation.laws import validated
+from symrisk.validation.laws import validated, without_rounding
 from symrisk.validation.reading import by_name, continued, read_formula, read_where, variable_name
 from symrisk.validation.spelling import spell_where
 from symrisk.validation.validity import Typed, Validity
@@ -101,6 +101,7 @@ def typed_law(given: Given, expr: Any, support: Any, where: Any, var: Any) -> Ty
 def _checked(definition: Definition, domain: Boolean) -> TypedLaw:
     expr, domain = continued(definition.expr, *definition.interval, domain, definition.variable)
     definition = _with_stated_jumps(replace(definition, expr=expr), Facts(domain))
+    definition = without_rounding(definition, Facts(domain))
     return TypedLaw(definition, validated(definition, domain).domain)
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import pairwise
 
 from sympy import And, Expr, Or, Pow, S, false, nan, oo, true, zoo
 from sympy.logic.boolalg import Boolean
 
-from symrisk.calculus.ends import has_value, value_at
+from symrisk.calculus.ends import has_value, is_clean, value_at
 from symrisk.calculus.pieces import smooth_pieces
 from symrisk.choquet.split import split
 from symrisk.errors import SymriskError
@@ -76,6 +77,10 @@ def _end_value(g: Expr, end: Expr, facts: Facts) -> Expr:
 
 def _jumps_rise(g: Expr, facts: Facts, subject: str) -> Boolean | str:
     conditions = []
+    for place, value, beside in _single_points(g, facts):
+        if value_off_target(value - beside, S.Zero, facts) is not None:
+            there = f"{shown(value)} at u = {shown(place)}"
+            return f"{subject} is {there}, but {shown(beside)} on both sides; {_REMEDY}"
     for jump in split(g, facts).jumps:
         if jump.at in (0, 1) and value_off_target(jump.size, S.Zero, facts) is None:
             continue
@@ -83,6 +88,17 @@ def _jumps_rise(g: Expr, facts: Facts, subject: str) -> Boolean | str:
             return f"{subject} drops by {shown(-jump.size)} at u = {shown(jump.at)}; {_REMEDY}"
         conditions.append(jump.size >= 0)
     return facts.reduce(And(*conditions))
+
+
+def _single_points(g: Expr, facts: Facts) -> Iterator[tuple[Expr, Expr, Expr]]:
+    """Each place where g has a branch of its own but does not jump, its value there, and its limit."""
+    pieces = smooth_pieces(g, U, S.Zero, S.One, facts)
+    seams = [(place, own, piece.expr, piece.expr) for piece in pieces for place, own in piece.isolated]
+    seams += [(a.high, a.at_high, a.expr, b.expr) for a, b in pairwise(pieces) if a.at_high is not None]
+    for place, *forms in seams:
+        value, before, after = (facts.resolve(substitute(form, {U: place})) for form in forms)
+        if all(map(is_clean, (value, before, after))) and value != before and facts.zero(after - before):
+            yield place, value, before
 
 
 def _narrowed(check: Callable[[Facts], Boolean | str], domain: Boolean) -> Boolean:

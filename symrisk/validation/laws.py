@@ -28,7 +28,7 @@ from symrisk.calculus.tails import eventual_sign, integrable, limit
 from symrisk.choquet.definition import Definition, mass_above, same
 from symrisk.errors import SymriskError
 from symrisk.signs.cases import cases, where_value
-from symrisk.signs.facts import Facts
+from symrisk.signs.facts import Facts, Fork
 from symrisk.signs.points import Point
 from symrisk.signs.polynomials import is_rational
 from symrisk.special.numbers import parameters_of, release
@@ -41,6 +41,7 @@ from symrisk.validation.validity import Validity, Values, with_edges
 from symrisk.validation.waving_mass import waving_mass
 
 _STEPS_FOR_A_QUESTION = 20_000
+_ROUNDING = 1e-14
 
 
 @lru_cache(maxsize=256)
@@ -54,6 +55,26 @@ def validated(definition: Definition, domain: Boolean) -> Validity:
         return _narrowed(_Inspection.as_law, definition.substituted(values), within, wording)
 
     return with_edges(validate, domain)
+
+
+def without_rounding(definition: Definition, facts: Facts) -> Definition:
+    """Stretch a function whose limits miss 0 and 1 by rounding, as when weights add up to 1 − 10⁻¹⁶."""
+    ends = definition.interval
+    if definition.given not in ("survival", "cdf") or not any(end.is_infinite for end in ends):
+        return definition
+    limits = [S.One, S.Zero]
+    with suppress(Fork, SymriskError):
+        stretches = definition.stretches(facts)
+        for index, side in ((0, 1), (-1, -1)):
+            if ends[index].is_infinite:
+                value = _if_quick(limit, stretches[index].expr, X, ends[index], side, facts)
+                miss = None if value is None else release(value - limits[index])
+                if miss is not None and miss.is_Rational and 0 < abs(miss) < _ROUNDING:
+                    limits[index] = value
+    if limits == [1, 0]:
+        return definition
+    one, zero = limits if definition.given == "survival" else (1 - limits[1], 1 - limits[0])
+    return replace(definition, expr=(definition.expr - zero) / (one - zero))
 
 
 def nonnegative_domain(expr: Expr, domain: Boolean, wording: Wording) -> Boolean:
@@ -275,7 +296,9 @@ class _Inspection:
                 if (found := settled_off_target(survival, X, point, end, side, target)) is not None:
                     raise NotALaw(self.wording.wrong_end(end, Rational(f"{found:.6g}"), target))
         else:
-            condition = where_value(value, lambda branch: self.off_target(branch, target) is None)
+            # Any probability that is left at an infinite end would make every mean infinite.
+            is_left = end.is_infinite and release(value).is_number and self.facts.nonzero(value - target)
+            condition = where_value(value, lambda row: not is_left and self.off_target(row, target) is None)
             self.require(condition, lambda: self.wording.wrong_end(end, value, target))
 
     def check_tails(self, stretches: list[SmoothPiece]) -> None:

@@ -4,7 +4,24 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import combinations
 
-from sympy import Add, And, Expr, Not, Or, S, Symbol, default_sort_key, false, true
+from sympy import (
+    Add,
+    And,
+    Dummy,
+    Expr,
+    Integral,
+    Lambda,
+    Not,
+    Or,
+    S,
+    Sum,
+    Symbol,
+    cos,
+    default_sort_key,
+    false,
+    sin,
+    true,
+)
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
@@ -30,7 +47,21 @@ def integrable(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> Bo
     The condition is exact, boundary included, and relative to `facts`. None means undecided.
     """
     found = _answers(lambda series, near: converges(series * near.speed), f, var, point, side, facts)
-    return None if found is None else _condition(found, facts)
+    return _between_bounds(f, var, point, side, facts) if found is None else _condition(found, facts)
+
+
+def _between_bounds(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> Boolean | None:
+    """A + B·sin lies between A − B and A + B. If those have one sign and converge together, so does it."""
+    waves, height = [wave for wave in f.atoms(sin, cos) if wave.has(var)], Dummy()
+    if len(waves) != 1 or f.has(Integral, Sum, Lambda):
+        return None
+    if f.xreplace({waves[0]: height}).diff(height).has(height):
+        return None
+    bounds = [(substitute(f, {waves[0]: end}), var, point, side, facts) for end in (S.One, S.NegativeOne)]
+    if {eventual_sign(*bound) for bound in bounds} not in ({S.One}, {S.NegativeOne}):
+        return None
+    first, second = (integrable(*bound) for bound in bounds)
+    return first if first == second else None
 
 
 @lru_cache(maxsize=4096)
