@@ -200,7 +200,11 @@ def test_a_falling_transform_is_not_taken_to_rise_on_a_constant_law():
     [
         (lambda: sr.Law.from_density("2/(x - 1)^2", (-1, 3)), "infinity"),
         (lambda: sr.Law.from_density("3*s^3/(x^2 - 2*s*x + s^2)^2"), "infinity"),
-        (lambda: sr.Law.from_density("1/(1 - cos(x - 1))", (0, 2)), "could not be computed"),
+        (
+            lambda: sr.Law.from_density("1/(1 - cos(x - 1))", (0, 2)),
+            "infinity, not 1: it diverges near x = 1",
+        ),
+        (lambda: sr.Law.from_density("exp(-x) + 1e-20*sin(x)^2"), "could not be computed"),
         (lambda: sr.Law.from_survival("1/(1 - x)"), "not a finite real number|rises"),
         (lambda: sr.Law.from_quantile("1/(1 - 2*p)"), "not a finite real number"),
     ],
