@@ -1,5 +1,6 @@
 """Double-exponential quadrature, centred on the mass of the integrand and split wherever it is rough."""
 
+from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import count, pairwise
 from math import inf, sinh
@@ -285,7 +286,8 @@ class _Trapezoid:
                     continue
                 if ball.sign is None and prec > self.prec and self.scale == -inf and not coarse:
                     # With no other term to be small beside, only this can tell that it is 0.
-                    ball = scope.settled(self.body.node, 8, prec)
+                    with suppress(NotConverged):
+                        ball = scope.settled(self.body.node, 8, prec)
                 if ball.infinite:
                     break
                 value = ball.value * weight
