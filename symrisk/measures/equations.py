@@ -6,6 +6,7 @@ from contextlib import suppress
 from sympy import And, Eq, Expr, Integral, Lambda, Max, Piecewise, S, Sum, Symbol, exp, false, log, oo, true
 from sympy.logic.boolalg import Boolean
 
+from symrisk.budget import OutOfSteps, at_most, charged
 from symrisk.calculus.algebra import shortest, simplify_powers
 from symrisk.calculus.differentiate import differentiate
 from symrisk.calculus.ends import end_value, is_clean
@@ -34,6 +35,7 @@ from symrisk.special.variables import X
 # The unknowns appear in steps. No text can spell these names, so they meet no parameter.
 _AMOUNT, _RATE, _TAIL = Symbol("e′"), Symbol("t′"), Symbol("p′")
 _MOST_CASES = 12
+_STEPS_TO_TIDY = 80_000
 
 
 def expectile(tail: Expr, loss: Loss, domain: Boolean) -> Formula:
@@ -180,10 +182,13 @@ def _solved(
             "the formula would have too many cases; give numbers for some parameters"
         ) from None
     best = plain.replace(checked=True)
-    with suppress(TooManyCases, SymriskError):
-        # A root over a long table stays a root, and checking it would sum the table many times.
-        if tidies and not plain.expr.has(Entry) and (tidied := formula(True)) != plain:
-            best = check(tidied, plain.expr, "the root of its equation") or best
+    # A root over a long table stays a root, and checking it would sum the table many times.
+    if tidies and not plain.expr.has(Entry):
+        with suppress(TooManyCases, SymriskError, OutOfSteps):
+            with charged(), at_most(_STEPS_TO_TIDY):
+                tidied = formula(True)
+            if tidied != plain:
+                best = check(tidied, plain.expr, "the root of its equation") or best
     is_checked = best.checked and all(part.checked for part in parts)
     return best.replace(checked=is_checked, evidence=(*evidence, *as_part(SIMPLIFICATION, best).evidence))
 
