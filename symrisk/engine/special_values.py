@@ -203,7 +203,7 @@ def _own_functions(part: Parametrised) -> list[Basic]:
     """The functions that a user declared for this part. A family that is not ours stands as U."""
     if isinstance(part, Assembled):
         return [leaf for leaf in part._leaves() if isinstance(leaf, Basic) and leaf.has(X, U)]
-    return [U] if isinstance(part, Typed) or not type(part).__module__.startswith("symrisk.") else []
+    return [U] if isinstance(part, Typed) or not part._is_built_in else []
 
 
 def _parts(*wholes: Parametrised) -> Iterator[Parametrised]:

@@ -6,25 +6,60 @@ from collections.abc import Sequence
 from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.ends import is_clean
-from symrisk.choquet.definition import Definition
+from symrisk.choquet.definition import Definition, Given
 from symrisk.choquet.shapes import Atom, Piece, Span, survival_of, with_values
 from symrisk.errors import SymriskError
+from symrisk.parameters import Parameter
 from symrisk.signs.facts import Facts, Fork
 from symrisk.special.numbers import release, substitute
-from symrisk.special.variables import X
+from symrisk.special.variables import U, X
 
 if TYPE_CHECKING:
     from symrisk.laws.law import Law
 
 
+DEFINING: tuple[Given, ...] = ("quantile", "survival", "cdf", "density")
+
+
+def declared_definition(law: Law) -> Definition | None:
+    """The function that a family declares, at the parameters of one of its members."""
+    given = next((name for name in DEFINING if name in law._declarations), None)
+    if given is None:
+        return None
+    definition = _as_declared(law.pinned, given)
+    if law._is_built_in:
+        return definition
+    from symrisk.validation.families import member_function
+
+    def read(member: Law) -> tuple[Expr, Expr, Expr]:
+        own = _as_declared(member, given)
+        return own.expr, *own.interval
+
+    function = member_function(law, read, definition.variable)
+    return definition if function == definition.expr else Definition(given, function, definition.support)
+
+
+def _as_declared(law: Law, given: Given) -> Definition:
+    declared = law._declarations
+    support = declared.get("support")
+    ends = support.__get__(law) if isinstance(support, property) else support
+    ends = ends and tuple(end.__get__(law) if isinstance(end, Parameter) else S.One * end for end in ends)
+    return Definition(
+        given,
+        S.One * declared[given](law, 1 - U if given == "quantile" else X),
+        ends,
+        declared["density"](law, X) if "density" in declared else None,
+    )
+
+
 def declared_pieces(law: Law, facts: Facts) -> Sequence[Piece]:
     """It may fork on the parameters."""
     if (values := facts.equalities) and not values.keys().isdisjoint(law.symbols) and law.definition:
-        # The inverse may divide by a parameter that the law itlaw does not, so it is found again.
+        # The inverse may divide by a parameter that the law itself does not, so it is found again.
         special = law.definition.substituted(values)
         if is_clean(special.expr):
             return special.pieces(facts)
@@ -51,7 +86,9 @@ def _pieces(law: Law, facts: Facts) -> tuple[Span | Atom, ...]:
 def _unconditional_pieces(law: Law) -> tuple[Span | Atom, ...] | None:
     """The pieces, if they have one form over the law's whole domain."""
     generic = _generic(type(law)) if law.declared else law  # type: ignore[arg-type]
-    if law != generic and (pieces := _unconditional_pieces(generic)):
+    # A user's family may have no function at these values, and `definition` then says so.
+    is_member = law != generic and (law._is_built_in or law.definition is not None)
+    if is_member and (pieces := _unconditional_pieces(generic)):
         # Inverting with symbols keeps forms that SymPy expands for numbers, such as Γ(2, x).
         values = {Symbol(name): getattr(law.pinned, name) for name in law.declared}
         weighty = (piece for piece in pieces if release(substitute(piece.top - piece.bottom, values)) != 0)

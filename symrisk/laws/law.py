@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from sympy import And, Expr, Function, S, Symbol, oo
+from sympy import And, Expr, Function, Symbol, oo
 from sympy.logic.boolalg import Boolean
 
 from symrisk.budget import DERIVATION_STEPS, one_derivation
@@ -17,9 +17,9 @@ from symrisk.choquet.definition import Definition, Given
 from symrisk.choquet.shapes import Loss, Piece
 from symrisk.errors import SymriskError
 from symrisk.laws import functions
-from symrisk.laws.declared import declared_pieces, declared_survival
+from symrisk.laws.declared import DEFINING, declared_definition, declared_pieces, declared_survival
 from symrisk.laws.hints import refuse_foreign_member
-from symrisk.parameters import Parameter, Parametrised
+from symrisk.parameters import Parametrised
 from symrisk.parameters.compound import Unremembered, remembered
 from symrisk.printing.text import plain
 from symrisk.signs.facts import Facts
@@ -36,7 +36,6 @@ if TYPE_CHECKING:
 # The special values of a formula share its budget, and its reserve gives each enough for a simple problem.
 _STEPS_FOR_A_VALUE = 15_000
 _NEARLY_ALL = 0.9
-_DEFINING: tuple[Given, ...] = ("quantile", "survival", "cdf", "density")
 _NOTATION = {"quantile": "Q", "survival": "S", "cdf": "F", "density": "f"}
 
 
@@ -66,7 +65,7 @@ class Law(Parametrised, Loss):
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         if cls.pieces is Law.pieces:
-            own = {name: vars(cls)[name] for name in (*_DEFINING, "support") if name in vars(cls)}
+            own = {name: vars(cls)[name] for name in (*DEFINING, "support") if name in vars(cls)}
             cls._declarations = {**cls._declarations, **own}
             for name in own:
                 delattr(cls, name)
@@ -74,19 +73,7 @@ class Law(Parametrised, Loss):
     @property
     def definition(self) -> Definition | None:
         """The function that fixes the law, if it is not built from other laws."""
-        declared, law = self._declarations, self.pinned
-        given = next((name for name in _DEFINING if name in declared), None)
-        if given is None:
-            return None
-        support = declared.get("support")
-        ends = support.__get__(law) if isinstance(support, property) else support
-        ends = ends and tuple(end.__get__(law) if isinstance(end, Parameter) else S.One * end for end in ends)
-        return Definition(
-            given,
-            declared[given](law, 1 - U if given == "quantile" else X),
-            ends,
-            declared["density"](law, X) if "density" in declared else None,
-        )
+        return declared_definition(self)
 
     def statement(self) -> tuple[str, Expr] | None:
         """The two sides of the defining equation, such as "S(x)" and (1 + x/scale)**-shape."""

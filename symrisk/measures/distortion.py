@@ -50,7 +50,11 @@ class Distortion(Measure):
     @cached_property
     def expression(self) -> Expr:
         """g in the engine's variable, with awkward numbers pinned."""
-        return S.One * self.pinned._declared_g(U)
+        if self._is_built_in:
+            return S.One * self.pinned._declared_g(U)
+        from symrisk.validation.families import member_function
+
+        return member_function(self, lambda member: (S.One * member._declared_g(U), S.Zero, S.One), U)
 
     def g(self, u: Any) -> Expr:
         """The distorted probability g(u), for a number or a symbol."""

@@ -59,6 +59,11 @@ class Parametrised:
         return {}
 
     @property
+    def _is_built_in(self) -> bool:
+        """False for a user's own subclass, whose function may degenerate anywhere."""
+        return type(self).__module__.startswith("symrisk.")
+
+    @property
     def parameters(self) -> Mapping[str, Expr]:
         """The value of each parameter, under the keywords that the caller chose."""
         return MappingProxyType(self._given)

@@ -274,3 +274,60 @@ def test_a_huge_whole_power_is_not_multiplied_out():
     second, third = (polygamma(n, [0.5, 1.5]) for n in (1, 2))
     skewness = sr.derive("Skewness", "FellerPareto").at(a=0.5, b=1.5, c=3e7, scale=1, mu=0)
     assert float(skewness) == pytest.approx((third[0] - third[1]) / second.sum() ** 1.5, rel=1e-6)
+
+
+@pytest.mark.slow
+def test_the_search_for_an_explicit_evar_gives_way_to_a_root():
+    def bound(t):
+        # With a = 1 and b = 2, E exp(tX) = 1 + t·∫ exp(t·x)·S(x) dx.
+        tail = integrate.quad(lambda x: math.exp((t - 1) * x) / (1 + x) ** 2, 0, INF, epsrel=1e-11)[0]
+        return math.log(2 * (1 + t * tail)) / t
+
+    expected = optimize.minimize_scalar(bound, bounds=(0.1, 1), method="bounded").fun
+    formula = sr.derive("EVaR(0.5)", tempered())
+    assert formula.evalf(a=1, b=2) == pytest.approx(expected, rel=1e-7)
+    assert formula.evalf(a=0, b=2) == INF
+
+
+@pytest.mark.slow
+def test_a_symbolic_layer_of_a_numeric_law_may_start_at_0():
+    loss = stats.exponnorm(1.5)
+    formula = sr.derive("RVaR(alpha=0.5, beta=0.9)", sr.Law.from_scipy(loss).layer(attachment="d", limit="l"))
+    for d in (0, 1):
+        paid = integrate.quad(lambda p, d=d: min(loss.ppf(p) - d, 2), 0.5, 0.9, points=[loss.cdf(d + 2)])[0]
+        assert formula.compile()(d=d, l=2) == pytest.approx(paid / 0.4, rel=1e-7)
+
+
+class Tilted(sr.Law):
+    a = sr.Parameter(sr.Range(0))
+    support = (0, 1)
+
+    def cdf(self, x):
+        return (self.a**x - 1) / (self.a - 1)
+
+
+class Tilt(sr.Distortion):
+    a = sr.Parameter(sr.Range(0))
+
+    def g(self, u):
+        return (self.a**u - 1) / (self.a - 1)
+
+
+def test_a_users_family_is_its_limit_where_it_divides_by_zero_and_that_branch_is_checked():
+    for formula, expected in ((sr.derive("TVaR(0.5)", Tilted()), 0.75), (sr.derive(Tilt(), UNIT), 0.5)):
+        assert formula.checked
+        assert [formula.evalf(a=1), formula.compile()(a=1)] == pytest.approx([expected] * 2)
+    assert sr.derive(Tilt(1), Tilted(1)).evalf() == 0.5
+
+
+def test_a_users_family_is_refused_where_it_has_no_limit():
+    class Scaled(sr.Law):
+        a = sr.Parameter(sr.Range(0, closed="low"))
+
+        def quantile(self, p):
+            return p / self.a
+
+    with pytest.raises(sr.SymriskError, match="divides by zero"):
+        sr.derive("Mean", Scaled(0))
+    with pytest.raises(sr.SymriskError, match="outside"):
+        sr.derive("Mean", Scaled()).evalf(a=0)
