@@ -39,7 +39,7 @@ def declared_definition(law: Law) -> Definition | None:
         own = _as_declared(member, given)
         return own.expr, *own.interval
 
-    function = member_function(law, read, definition.variable)
+    function = member_function(law, read, definition.variable, given == "density")
     return definition if function == definition.expr else Definition(given, function, definition.support)
 
 

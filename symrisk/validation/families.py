@@ -17,7 +17,10 @@ _continued = lru_cache(maxsize=64)(continued)
 
 
 def member_function(
-    member: Member, read: Callable[[Member], tuple[Expr, Expr, Expr]], variable: Symbol
+    member: Member,
+    read: Callable[[Member], tuple[Expr, Expr, Expr]],
+    variable: Symbol,
+    is_density: bool = False,
 ) -> Expr:
     """The declared function, which takes its limit there as a typed one does. Raises where it has none.
 
@@ -32,7 +35,7 @@ def member_function(
     except TypeError:  # It loops over a parameter, or branches on one, so it takes only numbers.
         pass
     else:
-        if (whole := _continued(general, low, high, generic.domain, variable)[0]) != general:
+        if (whole := _continued(general, low, high, generic.domain, variable, is_density)[0]) != general:
             values = {Symbol(name): getattr(member.pinned, name) for name in member.declared}
             function = substitute(whole, values)
     if release(function).has(S.NaN, S.ComplexInfinity):

@@ -109,9 +109,13 @@ def read_where(
 
 
 def continued(
-    expr: Expr, low: Expr, high: Expr, domain: Boolean, variable: Symbol = X
+    expr: Expr, low: Expr, high: Expr, domain: Boolean, variable: Symbol = X, is_density: bool = False
 ) -> tuple[Expr, Boolean]:
-    """Where a parameter's value divides by zero, take the function's limit, or leave the value out."""
+    """Where a parameter's value divides by zero, take the function's limit, or leave the value out.
+
+    A limit that is constant is no law or distortion, unless it is a density on a bounded range.
+    """
+    may_be_flat = is_density and not Tuple(low, high).has(oo, -oo)
     conditions = [condition for piecewise in expr.atoms(Piecewise) for _, condition in piecewise.args]
     guarded = [condition.free_symbols for condition in conditions if condition.has(Eq, Ne)]
     for divisor in _divisors(Tuple(expr, low, high)):
@@ -124,7 +128,7 @@ def continued(
                 domain = And(domain, release(shapes))
                 continue
         in_ends = divisor in _divisors(Tuple(low, high))
-        extended = None if in_ends else _with_limit(expr, divisor, variable, low, high, domain)
+        extended = None if in_ends else _with_limit(expr, divisor, variable, low, high, domain, may_be_flat)
         if extended is None:
             domain = And(domain, release(Facts(domain).reduce(Ne(divisor, 0))))
         else:
@@ -175,7 +179,7 @@ def _reached(expr: Expr, facts: Facts) -> Expr:
 
 
 def _with_limit(
-    expr: Expr, divisor: Expr, variable: Symbol, low: Expr, high: Expr, domain: Boolean
+    expr: Expr, divisor: Expr, variable: Symbol, low: Expr, high: Expr, domain: Boolean, may_be_flat: bool
 ) -> Expr | None:
     symbol = parameters_of(divisor)[0]
     point = _only_zero(divisor, symbol, domain)
@@ -198,4 +202,5 @@ def _with_limit(
             return None
         branches.append((above, condition))
     at_point = substitute(Piecewise(*branches), {symbol: point})
-    return Piecewise((at_point, Eq(symbol, point)), (expr, True)) if at_point.has(variable) else None
+    is_proper = at_point.has(variable) or (may_be_flat and at_point != 0)
+    return Piecewise((at_point, Eq(symbol, point)), (expr, True)) if is_proper else None
