@@ -99,7 +99,8 @@ def typed_law(given: Given, expr: Any, support: Any, where: Any, var: Any) -> Ty
 
 @lru_cache(maxsize=256)
 def _checked(definition: Definition, domain: Boolean) -> TypedLaw:
-    expr, domain = continued(definition.expr, *definition.interval, domain, definition.variable)
+    is_density = definition.given == "density"
+    expr, domain = continued(definition.expr, *definition.interval, domain, definition.variable, is_density)
     definition = _with_stated_jumps(replace(definition, expr=expr), Facts(domain))
     definition = without_rounding(definition, Facts(domain))
     return TypedLaw(definition, validated(definition, domain).domain)

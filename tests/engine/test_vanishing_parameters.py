@@ -79,6 +79,11 @@ def test_a_distortion_is_continued_where_its_divisor_changes_sign():
     assert sr.derive(spectral, "Uniform(0, 3)").evalf(a=0) == pytest.approx(1.5)
 
 
+def test_a_density_is_continued_where_it_becomes_flat():
+    tilted = sr.Law.from_density("a*exp(a*x)/(exp(a) - 1)", (0, 1), "a real")
+    assert sr.derive("VaR(0.25)", tilted).evalf(a=0) == pytest.approx(0.25)
+
+
 def test_a_law_with_an_atom_at_its_end_is_continued():
     law = sr.Law.from_survival("Piecewise((1, x < 0), (q*(1 + k*x)^(-1/k), True))", where="0 < q < 1, k >= 0")
     assert sr.derive("TVaR(0.9)", law).evalf(q=0.5, k=0) == pytest.approx(1 + math.log(5), rel=1e-14)
