@@ -1,10 +1,11 @@
 """Running a piece of work once for each case that it turns out to depend on."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import starmap
 from typing import Generic, TypeVar
 
-from sympy import And, Eq, Expr, Lambda, Or, Piecewise, S
+from sympy import And, Eq, Expr, Lambda, Or, Piecewise, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symrisk.signs.facts import Facts, Fork
@@ -70,7 +71,7 @@ def piecewise(found: Sequence[Case[Expr]]) -> Expr:
         return S(found[0].value)
     groups: dict[Expr, list[Boolean]] = {}
     for case in sorted(found, key=lambda case: len(case.facts.equalities)):
-        groups.setdefault(_shared_value(case, list(groups)), []).append(normal(case.condition))
+        groups.setdefault(_shared_value(case, list(groups), found), []).append(normal(case.condition))
     remaining = found[0].start
     joined = [(value, remaining.reduce(any_of(*conditions))) for value, conditions in groups.items()]
     joined.sort(key=lambda branch: not _is_special(branch[1]))
@@ -100,14 +101,23 @@ def where_value(expr: Expr, accepted: Callable[[Expr], bool], within: Boolean = 
     return Or(*chosen)
 
 
-def _shared_value(case: Case[Expr], values: Sequence[Expr]) -> Expr:
+def _shared_value(case: Case[Expr], values: Sequence[Expr], found: Sequence[Case[Expr]]) -> Expr:
     """An earlier value that this case's equalities turn into its own, or else its own."""
     equalities = case.facts.equalities
     for value in values if equalities else ():
         # SymPy would solve a named root, at length, as soon as it held only numbers.
         if not value.has(Piecewise, Lambda) and substitute(value, equalities) == case.value:
-            return value
+            # Another case may hold a pole of that value, and leave its own corner with this one uncovered.
+            poles = (
+                other for other in found if other is not case and _has_pole(value, other.facts.equalities)
+            )
+            if all(case.facts.given(*starmap(Eq, other.facts.equalities.items())).empty() for other in poles):
+                return value
     return case.value
+
+
+def _has_pole(value: Expr, equalities: Mapping[Symbol, Expr]) -> bool:
+    return bool(equalities) and substitute(value, equalities).has(S.NaN, S.ComplexInfinity)
 
 
 def _is_special(condition: Boolean) -> bool:
