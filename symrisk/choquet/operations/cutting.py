@@ -89,12 +89,14 @@ def _cut_piece(piece: Piece, x: Expr, facts: Facts, ties_below: bool) -> Halves:
         below, above = piece.parted([_cut_piece(member, x, facts, ties_below) for member in piece.members])
         return [*below], [*above]
 
-    def is_below(amount: Expr) -> bool:
-        return precedes(amount, x, facts) if ties_below else not precedes(x, amount, facts)
+    def is_below(amount: Expr, at_a_tie: bool) -> bool:
+        return precedes(amount, x, facts) if at_a_tie else not precedes(x, amount, facts)
 
-    if not is_below(lowest(piece, facts)):
+    # No atom lies at the amount to which endless ones tend, so there is no tie there.
+    way = (1 if piece.rising else -1) if isinstance(piece, Lattice) and piece.last == oo else 0
+    if not is_below(lowest(piece, facts), ties_below and way >= 0):
         return [], [piece]
-    if isinstance(piece, Atom) or is_below(highest(piece, facts)):
+    if isinstance(piece, Atom) or is_below(highest(piece, facts), ties_below or way > 0):
         return [piece], []
     assert isinstance(piece, Lattice)
     lower, upper = piece.cut(x, ties_below)
