@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 DERIVATION_STEPS = 140_000
 RESERVED_STEPS = 30_000
 """Kept from the rules, for what must follow them however long they took: the check, and special values."""
-_FEWEST_STEPS = 4_000
+_SMALL_LOAN, _MOST_LENT = 4_000, 20_000
 
 
 class OutOfSteps(Exception):
@@ -23,13 +23,16 @@ class OutOfSteps(Exception):
 class Budget:
     left: float
     reserve: float = 0
+    lent: float = 0
 
     def take(self, wanted: float) -> float:
-        """Up to so many steps, from the reserve first. A few are granted even when none are left."""
+        """Up to so many steps, from the reserve first. A few are lent when none are left, but not for ever."""
         reserved = min(wanted, self.reserve)
         others = min(wanted - reserved, max(self.left, 0))
         self.reserve, self.left = self.reserve - reserved, self.left - others
-        return max(reserved + others, min(wanted, _FEWEST_STEPS))
+        loan = max(min(min(wanted, _SMALL_LOAN) - reserved - others, _MOST_LENT - self.lent), 0)
+        self.lent += loan
+        return reserved + others + loan
 
 
 _CHARGED: ContextVar[Budget | None] = ContextVar("charged", default=None)
