@@ -5,7 +5,7 @@ found in a cache costs nothing.
 """
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
@@ -26,7 +26,7 @@ class Budget:
     lent: float = 0
 
     def take(self, wanted: float) -> float:
-        """Up to so many steps, from the reserve first. A few are lent when none are left, but not for ever."""
+        """Up to so many steps, from the reserve first. A few are lent when none are left, up to a limit."""
         reserved = min(wanted, self.reserve)
         others = min(wanted - reserved, max(self.left, 0))
         self.reserve, self.left = self.reserve - reserved, self.left - others
@@ -64,6 +64,16 @@ def at_most(steps: float) -> Iterator[None]:
         yield
     finally:
         current.left += kept
+
+
+@contextmanager
+def optional(steps: float) -> Iterator[None]:
+    """Give up work that only improves an answer, past so many steps, or sooner if the budget is spent."""
+    outer = _CHARGED.get() or _DERIVATION.get() or Budget(steps)
+    own = Budget(granted := min(steps, max(outer.left, _SMALL_LOAN)))
+    with suppress(OutOfSteps), _set(_CHARGED, own):
+        yield
+    spend(granted - own.left)
 
 
 @contextmanager

@@ -20,10 +20,14 @@ def decompositions(expr: Expr, var: Symbol, name: Symbol, sign: Sign) -> Iterato
     parts = set(_parts(expr, var))
     for part in sorted(parts - {expr, var}, key=lambda part: (-part.count_ops(), rank(part))):
         for inner, replacements in _readings(part, parts, var, name, sign):
-            outer = expr.xreplace(replacements)
-            if not outer.has(var):
+            if _is_hidden(var, expr, replacements) and not (outer := expr.xreplace(replacements)).has(var):
                 yield inner, outer
                 return
+
+
+def _is_hidden(var: Symbol, expr: Expr, replacements: dict) -> bool:
+    """Whether they cover each place of the variable. Most do not, and SymPy is slow to rebuild."""
+    return expr in replacements or (expr != var and all(_is_hidden(var, a, replacements) for a in expr.args))
 
 
 def _parts(expr: Expr, var: Symbol) -> Iterator[Expr]:

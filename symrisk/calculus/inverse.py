@@ -24,7 +24,7 @@ _MAX_REWRITES = 4
 _MAX_TRIES = 16
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=512)
 def invert(expr: Expr, var: Symbol, target: Expr, low: Expr, high: Expr, facts: Facts) -> Expr | None:
     """The `var` in (low, high) at which `expr` equals `target`, or None if no closed form is found.
 

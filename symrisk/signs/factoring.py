@@ -20,7 +20,7 @@ _HIGHEST_DEGREE = 14
 _STEPS_FOR_A_NODE = 4
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2048)
 def rational_factors(expr: Expr) -> tuple[Rational, Factors]:
     """Write `expr` as a number times integer powers of irreducible factors. Zero has no factors."""
     if expr.is_Rational:
@@ -54,7 +54,7 @@ def vanishes(expr: Expr) -> bool:
     return bool(rational_factors(expr)[0] == 0)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2048)
 def like_powers_joined(expr: Any) -> Any:
     """Throughout, s^c·s^(1 − c) as s, which SymPy does not see."""
     changed = {part: new for part in expr.args if (new := like_powers_joined(part)) != part}

@@ -167,7 +167,7 @@ def variables(expr: Expr) -> frozenset[Symbol]:
     return frozenset(symbol for symbol in expr.free_symbols if not isinstance(symbol, Pinned))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2048)
 def bases(expr: Expr) -> tuple[Expr, ...]:
     """The bases of the powers that `polynomial` can split if they are positive."""
     if isinstance(expr, Add | Mul):

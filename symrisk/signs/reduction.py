@@ -10,6 +10,7 @@ from sympy import And, Or, Pow, S
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from symrisk.budget import optional
 from symrisk.signs.logic import all_of, any_of, literals, negation, parts_of
 from symrisk.signs.polynomials import is_rational
 from symrisk.signs.restating import restated
@@ -24,19 +25,25 @@ Conjunction = list[Boolean]
 
 _MAX_TERMS = 24
 _MAX_TRIALS = 60
+_STEPS = 25_000
 
 
-@lru_cache(maxsize=1 << 12)
 def reduced(condition: Boolean, facts: Facts) -> Boolean:
     plain = _reworded(condition, facts)
     if isinstance(plain, And | Or):
-        terms = _terms(plain, facts)
-        if terms is not None:
-            shortest = _factored(_minimal(terms, facts))
-            plain = min(shortest, plain, key=lambda option: len(list(literals(option))))
+        with optional(_STEPS):
+            plain = _shortest(plain, facts)
     return _public(plain)
 
 
+@lru_cache(maxsize=1 << 11)
+def _shortest(condition: Boolean, facts: Facts) -> Boolean:
+    terms = _terms(condition, facts)
+    shortest = condition if terms is None else _factored(_minimal(terms, facts))
+    return min(shortest, condition, key=lambda option: len(list(literals(option))))
+
+
+@lru_cache(maxsize=1 << 11)
 def _public(condition: Boolean) -> Boolean:
     """The same condition as SymPy's own constructors build it."""
     if isinstance(condition, And | Or):
@@ -44,6 +51,7 @@ def _public(condition: Boolean) -> Boolean:
     return condition
 
 
+@lru_cache(maxsize=1 << 12)
 def _reworded(condition: Boolean, facts: Facts) -> Boolean:
     if isinstance(condition, And | Or):
         join = all_of if isinstance(condition, And) else any_of

@@ -169,7 +169,8 @@ def build(function: Any, *arguments: Any) -> Any:
     singular = RECORDS[function].singular if function in RECORDS else None
     if singular and singular(_may_be_positive, *map(sympify, arguments)):
         return S.ComplexInfinity
-    if function in RECORDS and RECORDS[function].simplifies and _is_open_form(*arguments):
+    slow = RECORDS[function].slow_to_build if function in RECORDS else None
+    if slow and slow(*map(sympify, arguments)):
         return function(*arguments, evaluate=False)
     at_fault = RECORDS[function].expands if function in RECORDS else ()
     return function(*(Held(a) if i in at_fault and _expands(a) else a for i, a in enumerate(arguments)))
@@ -275,11 +276,6 @@ def _is_unbounded(node: Basic) -> bool:
     is_open = node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, sympy.Function)
     has_ends = any(isinstance(argument, Lambda) for argument in node.args)
     return is_open and not has_ends and any(map(_is_unbounded, node.args))
-
-
-def _is_open_form(*arguments: Expr) -> bool:
-    """Whether the last holds symbols, and no other is an order at which the function is elementary."""
-    return bool(arguments[-1].free_symbols) and all(map(_may_be_positive, arguments[:-1]))
 
 
 def _may_be_positive(expr: Expr) -> bool:

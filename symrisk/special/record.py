@@ -54,8 +54,8 @@ class Record:
     """The position of the main argument. The others are its parameters."""
     expands: tuple[int, ...] = ()
     """The positions at which a large whole number makes SymPy write out a sum or product of that length."""
-    simplifies: bool = False
-    """Whether SymPy calls `simplify` on its last argument, without bound, just to build it."""
+    slow_to_build: Callable[..., bool] | None = None
+    """From the arguments, whether SymPy would search them at length for a special value."""
     singular: Callable[..., bool] | None = None
     """From a test of positivity and the arguments, whether they lie on a pole that SymPy does not know."""
     domain: Callable[..., Iterable[Any]] | None = None

@@ -124,7 +124,7 @@ def linear(expr: Expr, t: Symbol) -> tuple[Expr, Expr] | None:
     return found.get(0, S.Zero), found[1]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2048)
 def terms_of(expr: Expr, t: Symbol, facts: Facts) -> tuple[Term, ...]:
     """Expand a real expression in t. `facts` holds the range of t."""
     if not expr.has(t):

@@ -40,7 +40,7 @@ _Question = Callable[[Series, Expansion], object]
 _ORDER_STEPS = 5000
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=512)
 def integrable(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> Boolean | None:
     """Where the integral of `f` converges at `point`, approached from above (+1) or from below (−1).
 
@@ -78,7 +78,7 @@ def eventual_sign(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) ->
     return None if found is None else piecewise(found)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=512)
 def order(f: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> Expr | None:
     """The leading term of `f` without its coefficient. None if undecided, or if the parameters matter."""
     base, power = (-side * var, 1) if point.is_infinite else (side * (var - point), -1)

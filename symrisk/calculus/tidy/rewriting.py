@@ -34,7 +34,7 @@ _MOST_COMPLEMENTS = 4
 _NOT_FINITE = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)
 
 
-@lru_cache(maxsize=10_000)
+@lru_cache(maxsize=4096)
 def tidy(expr: Expr, facts: Facts) -> Expr:
     """The shortest equal form that the rewrites find."""
     if isinstance(expr, Piecewise):
@@ -93,7 +93,7 @@ def _termwise(expr: Expr, facts: Facts) -> Expr:
     return Mul(_collected(rest, facts), *(_termwise(factor, facts) for factor in sums))
 
 
-@lru_cache(maxsize=10_000)
+@lru_cache(maxsize=4096)
 def _inside(expr: Expr, facts: Facts) -> Expr:
     if expr.is_Atom or isinstance(expr, SEALED):
         return expr

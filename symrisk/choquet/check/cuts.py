@@ -101,7 +101,7 @@ def _has_branches(expr: Basic) -> bool:
     return bool(expr.has(Piecewise, Min, Max))
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=512)
 def _is_straight(condition: Basic, variable: Symbol) -> bool:
     return all(
         straight_line(side, variable) for relation in condition.atoms(Relational) for side in relation.args

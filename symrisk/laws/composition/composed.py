@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
-from sympy import And, Expr, Or, false, true
+from sympy import And, Expr, Not, Or, Pow, false, true
 from sympy.logic.boolalg import Boolean
 
 from symrisk.choquet.operations.ends import lowest
@@ -17,8 +17,10 @@ from symrisk.laws.law import Law
 from symrisk.parameters.compound import Assembled
 from symrisk.signs.cases import TooManyCases, cases
 from symrisk.signs.facts import Facts
-from symrisk.special.numbers import release
+from symrisk.special.numbers import parameters_of, release
 from symrisk.special.variables import U
+
+_FEW = 3
 
 
 class Composed(Assembled, Law):
@@ -59,9 +61,14 @@ class Composed(Assembled, Law):
                 "the order of this law's amounts depends on too many symbols; give some of them values"
             ) from None
         verdicts = [(case, case.facts.reduce(case.value)) for case in found]
-        if found and all(verdict == true for _, verdict in verdicts):
+        failed = [(case, verdict) for case, verdict in verdicts if verdict != true]
+        if found and not failed:
             return given
-        met = facts.reduce(Or(*(And(case.condition, v) for case, v in verdicts if v != false)))
+        # A few cases are sooner described than all the others, but a quotient's opposite leaves out its pole.
+        if _FEW * len(failed) < len(found) and all(v == false and _never_divides(c.path) for c, v in failed):
+            met = facts.reduce(Not(Or(*(case.condition for case, _ in failed))))
+        else:
+            met = facts.reduce(Or(*(And(case.condition, v) for case, v in verdicts if v != false)))
         if met == false:
             raise SymriskError(complaint)
         return And(given, release(met))
@@ -104,6 +111,10 @@ class _Image(Loss):
 @lru_cache(maxsize=64)
 def _cached_pieces(law: Composed, facts: Facts) -> tuple[Piece, ...]:
     return tuple(law._build(facts))
+
+
+def _never_divides(condition: Boolean) -> bool:
+    return not any(power.exp.is_negative and parameters_of(power.base) for power in condition.atoms(Pow))
 
 
 def require_law(candidate: Any, role: str) -> Law:

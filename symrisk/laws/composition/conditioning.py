@@ -34,8 +34,7 @@ class _Conditioned(Derived):
         raise NotImplementedError
 
     def _is_possible(self, facts: Facts) -> Boolean:
-        kept = (between(part, *self._range[:2], facts) for part in unmixed(self.law))
-        return S(any(has_probability(pieces, facts) for pieces in kept))
+        return is_possible(self.law, *self._range[:2], facts)
 
     def _applied(self, pieces: Sequence[Piece], facts: Facts) -> Sequence[Piece]:
         low, high, shift = map(pin, self._range)
@@ -134,6 +133,11 @@ class Excess(_Conditioned):
 def between(law: Loss, low: Expr, high: Expr, facts: Facts) -> list[Piece]:
     """The pieces of a law with low < X ≤ high."""
     return cut(cut(law.pieces(facts), pin(low), facts)[1], pin(high), facts)[0]
+
+
+def is_possible(law: Loss, low: Expr, high: Expr, facts: Facts) -> Boolean:
+    """Whether low < X ≤ high has any probability. A mixture's parts need no sorting for that."""
+    return S(any(has_probability(between(part, low, high, facts), facts) for part in unmixed(law)))
 
 
 def has_probability(pieces: Sequence[Piece], facts: Facts) -> Boolean:

@@ -94,6 +94,7 @@ Record(
 )
 Record(
     Heaviside,
+    slow_to_build=lambda x, *_: x.has(Piecewise) and bool(x.free_symbols),
     definition=lambda x, at_zero=S.Half: Piecewise((1, x > 0), (0, x < 0), (at_zero, True)),
     bounds=lambda sign, x, at_zero: (
         [(S.Zero, NONNEGATIVE), (S.One, NONPOSITIVE)] if at_zero in (0, S.Half, 1) else []

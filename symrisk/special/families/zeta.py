@@ -125,7 +125,7 @@ Record(
     derivative=lambda facts, index, order, x: None if index else _polylog_slope_in_order(order, x),
     series=_polylog_series,
     examples=[(2.3, 0.7), (2, -4.5)],
-    simplifies=True,
+    slow_to_build=lambda order, z: bool(z.free_symbols) and not (order.is_Number and order <= 0),
     ball=by_arb(lambda order, z: z.polylog(order), zeros=True),
 )
 # SymPy turns a polylogarithm at −1 into this function.
