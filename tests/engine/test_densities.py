@@ -34,11 +34,23 @@ def test_it_is_checked_and_its_inner_integral_has_a_name():
 
 
 @pytest.mark.slow
+def test_a_root_of_the_probability_below():
+    formula, law = sr.derive("DualPower(1.5)", RICE), stats.rice(2)
+    expected = integrate.quad(lambda x: 1 - law.cdf(x) ** 1.5, 0, 15)[0]
+    assert formula.checked and formula.compile()(v=2) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "values", "functions", "places"),
     [
-        (RICE, {"v": 2}, tails(stats.rice(2).pdf, 0, 20), (0, 2, 15)),
-        (STEEP, {}, tails(stats.geninvgauss(1, 2).pdf, 0, 90), (0, 2, 70)),
+        (
+            RICE,
+            {"v": 2},
+            tails(lambda x: x * np.exp(-(x * x + 4) / 2) * special.i0(2 * x), 0, 20),
+            (0, 2, 15),
+        ),
+        (STEEP, {}, tails(lambda x: np.exp(-x - 1 / x) / (2 * special.k1(2)), 0, 90), (0, 2, 70)),
         (TWO_SIDED, {}, tails(lambda x: np.exp(-np.cosh(x)) / (2 * special.k0(1)), -6, 6), (-5, 0, 5)),
     ],
 )

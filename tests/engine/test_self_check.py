@@ -191,6 +191,7 @@ def test_var_on_the_wrong_side_of_an_atom_is_caught():
         pytest.param("MaxMinVar", "NegativeBinomial", marks=pytest.mark.slow),
         ("Moment(-1)", "Gamma"),
         ("CTE", "Exponential"),
+        ("MaxLoss", "GAndH"),
         ("Mean", "Normal(0, 1)"),
     ],
 )

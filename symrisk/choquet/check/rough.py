@@ -139,7 +139,7 @@ class _Compiler:
         moving, fixed = map(self.function, ends if moves[0] else ends[::-1])
         mass = Running(lambda t: body((t,)), fixed(()))
         sign = 1 if moves[0] else -1
-        return lambda at: sign * mass(moving(at))
+        return lambda at: min(value, 1.0) if (value := sign * mass(moving(at))) < 1 + _EXCESS else value
 
     def root(self, root: Root) -> Function:
         if any(root.variable in inner.free_symbols for inner in root.body.atoms(Root)):

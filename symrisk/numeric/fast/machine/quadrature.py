@@ -163,9 +163,12 @@ class Quadrature(OverRange):
     def _panels(self, batch: Batch) -> tuple[Floats, Floats, Floats]:
         """Closed rules, so that a peak just past the edge of a panel shows on both sides of it."""
         count = batch.count
-        row = np.repeat(np.arange(count), _REACH)
-        centre = np.tile(np.arange(1.0 - _REACH, _REACH, 2), count)
-        panels = self._measured(batch, np.stack([row, centre, np.ones(len(row))]))
+        window = self._window(batch) if self.nested and self.smooth else None
+        low, high = np.clip(window or (-_REACH, _REACH), -_REACH, _REACH)
+        edges = np.linspace(low, high, int(np.ceil((high - low) / 2)) + 1)
+        reach = np.diff(edges) / 2
+        spans = np.tile([edges[:-1] + reach, reach], count)
+        panels = self._measured(batch, np.vstack([np.repeat(np.arange(count), len(reach)), spans]))
         for _ in range(_MOST_NESTED_SPLITS if self.nested and self.smooth else _MOST_SPLITS):
             row, unit, (value, gap, noise, *_) = _in_common_units(panels, count)
             total, size = np.bincount(row, value, count), np.bincount(row, np.abs(value), count)
