@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 
 MAX_DIGITS = 1_000
 _VALUE_FIELDS = ("expr", "finite_if", "otherwise")
+_WITHOUT_HISTORY: dict[str, Any] = {"definition": None, "checked": False, "evidence": ()}
 
 # Each form with the nodes that mark it, the least explicit first.
 _FORMS = (
@@ -82,8 +83,13 @@ class Formula(AsNumber, Operators):
     """Derives the formula again at values where `expr` has none. A pickle leaves it out."""
     _problem: tuple[Any, Any] | None = field(default=None, compare=False)
     """The measure and the law that `derive` was given, for a report. A pickle leaves them out."""
+    _described: Expr | None = field(default=None, compare=False)
+    """The `expr` that the other fields describe. It shows that `dataclasses.replace` has changed that."""
 
     def __post_init__(self) -> None:
+        if self._described is not None and self._described != self.expr:
+            for name, value in (_WITHOUT_HISTORY | {"_source": None}).items():
+                object.__setattr__(self, name, value)
         for name in ("domain", "finite_if"):
             if isinstance(getattr(self, name), bool):
                 object.__setattr__(self, name, true if getattr(self, name) else false)
@@ -96,6 +102,7 @@ class Formula(AsNumber, Operators):
             object.__setattr__(self, "expr", self.otherwise)
         if self.finite_if == false:
             object.__setattr__(self, "checked", False)
+        object.__setattr__(self, "_described", self.expr)
         object.__setattr__(self, "steps", tuple(self.steps))
         object.__setattr__(self, "parameters", tuple(self.parameters))
 
@@ -143,11 +150,11 @@ class Formula(AsNumber, Operators):
     def replace(self, **fields: Any) -> Formula:
         """A copy with some fields changed. A new `expr` drops the `definition` and the check."""
         if fields.get("expr", self.expr) != self.expr:
-            fields = {"definition": None, "checked": False, "evidence": (), **fields}
+            fields = _WITHOUT_HISTORY | fields
             fields.setdefault("_naming", self._naming._replace(subject=None))
         if any(fields.get(name, old) != old for name, old in vars(self).items() if name in _VALUE_FIELDS):
             fields.setdefault("_source", None)
-        return dataclasses.replace(self, **fields)
+        return dataclasses.replace(self, **fields, _described=None)
 
     def at(self, /, **values: object) -> Formula:
         """The formula with numbers or expressions in place of some symbols.

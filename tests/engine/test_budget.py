@@ -106,6 +106,26 @@ def test_checks_and_special_values_share_one_reserve():
     assert budget.DERIVATION_STEPS < spent < budget.DERIVATION_STEPS + 1.5 * budget.RESERVED_STEPS
 
 
+def test_a_spent_budget_lends_steps_but_not_for_ever():
+    spent = budget.Budget(0)
+    loans = [spent.take(10_000) for _ in range(20)]
+    assert loans[0] > 0 and loans[-1] == 0
+
+
+def test_work_that_cannot_be_stopped_is_still_counted():
+    with budget.one_derivation() as shared:
+        budget.spend(2 * budget.DERIVATION_STEPS)
+    assert shared.left == -budget.DERIVATION_STEPS
+
+
+def test_optional_work_is_given_up_and_charged():
+    with budget.one_derivation() as shared:
+        with budget.optional(5_000):
+            for _ in range(10):
+                budget.spend(1_000)
+        assert shared.left == budget.DERIVATION_STEPS - 6_000
+
+
 def test_solve_and_verify_say_that_they_are_undecided(monkeypatch):
     formula = sr.derive("TVaR(q)", "Lomax(a, s)")
     monkeypatch.setattr(solving, "_STEPS", 1)

@@ -1,11 +1,15 @@
-"""Composed problems that lead SymPy astray. Each value is from SciPy."""
+"""Composed problems that lead SymPy astray, or into many cases. Each value is from SciPy."""
 
 import pytest
 from scipy import integrate, stats
 from sympy import LambertW, Piecewise, Rational, Symbol, betainc_regularized
 
 import symrisk as sr
-from symrisk.special import substitute
+from symrisk.laws.composition import transforms
+from symrisk.signs.facts import Facts
+from symrisk.special import X, substitute
+from symrisk.syntax.expressions import as_expression
+from symrisk.validation.maps import direction_everywhere
 
 ERLANG = 'Law.from_density("x*exp(-x)")'
 
@@ -47,3 +51,29 @@ def test_an_inner_function_that_holds_itself_is_not_unfolded_for_ever():
     law = 'Mixture([Triangular(low=-2, mode=1, high=3), Law.from_quantile("p/(1 - p/2)")], [0.5, 0.5])'
     expected = integrate.quad(lambda x: g(survival(x)), -2, 3, points=[0, 1, 2])[0] - 2
     assert float(sr.derive('Distortion("u/(1 - (1 - u)/4)")', law)) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("function", "direction"),
+    [
+        ("Max(x, 2)", 1),
+        ("x^3 + x", 1),
+        ("exp(-x)", -1),
+        ("Piecewise((0, x <= 1), (x, True))", 1),
+        ("Piecewise((2, x <= 1), (x, True))", 0),
+        ("Piecewise((x, x < 1), (5, x <= 1), (x + 1, True))", 0),
+        ("Piecewise((7, Eq(x, 1)), (x, True))", 0),
+        ("x^2", 0),
+        ("log(x)", 0),
+        ("-1/x", 0),
+    ],
+)
+def test_a_map_that_is_monotone_everywhere_needs_no_law(function, direction):
+    h = substitute(expression := as_expression(function), dict.fromkeys(expression.free_symbols, X))
+    assert direction_everywhere(h, Facts()) == direction
+
+
+def test_a_map_that_needs_too_many_cases_is_refused(monkeypatch):
+    monkeypatch.setattr(transforms, "_STEPS", 100)
+    with pytest.raises(sr.SymriskError, match="give some of them values"):
+        sr.Discrete(["a", "b", "c"], [0.5, 0.25, 0.25]).transform("Min(x, 2)^2")

@@ -251,7 +251,10 @@ def test_a_constant_ratio_is_no_change_of_variable():
 
 def test_the_check_does_not_outlive_a_change():
     formula = sr.derive("TVaR", "Lomax")
-    for changed in (formula.replace(expr=sympy.Integer(42)), 2 * formula, formula.diff("scale")):
+    replaced = [
+        change(formula, expr=sympy.Integer(42)) for change in (sr.Formula.replace, dataclasses.replace)
+    ]
+    for changed in (*replaced, 2 * formula, formula.diff("scale")):
         assert not changed.checked and not changed.evidence and "hecked" not in str(changed)
     for same in (formula.replace(title="T"), formula.at(scale=2), pickle.loads(pickle.dumps(formula))):
         assert same.checked and same.evidence == formula.evidence
