@@ -68,7 +68,7 @@ def _with_roots_solved(survival: Expr, facts: Facts) -> Expr:
     for root in sorted(survival.atoms(Root), key=lambda root: len(root.atoms(Root))):
         body, (low, high) = substitute(root.body, solved), root.args[1:]
         rest, moving = body.as_independent(root.variable, as_Add=True)
-        if rest.has(X) and not moving.has(X, Piecewise):
+        if not moving.has(X, Piecewise):
             inverse = invert(moving, root.variable, _TARGET, low, high, facts)
             if inverse is not None and _undoes(inverse, moving, root, facts):
                 solved[root] = substitute(inverse, {_TARGET: -rest})

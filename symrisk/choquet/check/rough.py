@@ -52,7 +52,7 @@ def rough_value(expr: Expr, values: Values, digits: int) -> mpf:
     known = dict(values)
 
     def named(expr: Expr, kind: type, compute: Callable[[Any], float | None]) -> Expr:
-        names = {}
+        names: dict[Expr, Symbol] = {}
         for node in outer_nodes(expr, (kind,)):
             with suppress(*NO_VALUE):
                 if node.free_symbols <= known.keys() and (found := compute(node)) is not None:

@@ -72,7 +72,8 @@ class Running:
         else:
             # From the neighbour toward the fixed end, nothing cancels.
             start, known = min(near, key=lambda each: abs(each[1]))
-            more = over_range(self.f, *sorted((x, start)), abs(known) + _TRACE, _STEPS_FOR_AN_INNER_POINT)
+            low, high = sorted((x, start))
+            more = over_range(self.f, low, high, abs(known) + _TRACE, _STEPS_FOR_AN_INNER_POINT)
             if more is None:
                 return math.nan
             value = known + (more if x < start else -more)
