@@ -49,6 +49,8 @@ class Language:
     """In a language without anonymous functions: the array of values of an integral's or a sum's variable."""
     with_locals: Callable[[Sequence[tuple[str, str]], str], str] | None = None
     """The body of an anonymous function, from its named parts and the code of its value."""
+    tests_may_be_missing: bool = True
+    """Whether a comparison with NaN is itself missing, and not just false."""
     spaced: bool = True
     minus_binds_first: bool = False
     """Whether -x^2 means (-x)^2."""

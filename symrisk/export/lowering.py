@@ -15,7 +15,18 @@ from sympy.logic.boolalg import Boolean
 from symrisk.balls import NotConverged, evaluate
 from symrisk.balls.integrands import corners_of, is_kinked
 from symrisk.export.language import CODES, Inexpressible, Language
-from symrisk.export.nodes import BOUND, Choice, KinkedIntegral, Snapped, Tail, Versus, inert, replaced
+from symrisk.export.nodes import (
+    BOUND,
+    Bound,
+    Choice,
+    KinkedIntegral,
+    Snapped,
+    Tail,
+    Versus,
+    inert,
+    opposite,
+    replaced,
+)
 from symrisk.export.nudging import Nudging
 from symrisk.export.removable import interpolated, written_out
 from symrisk.numeric.fast.stable import stable_form
@@ -27,7 +38,7 @@ from symrisk.special import IntegerRoot, Opaque, Pinned, Root, defined, log1p
 from symrisk.special.numbers import as_given, parameters_of, pin, release, substitute
 from symrisk.special.spellings import TameIntegral
 
-_NESTED_LEVELS = 7
+_NESTED_LEVELS = 8
 _LACKING = {
     Integral: "an integral with no closed form",
     Sum: "a sum of varying length",
@@ -119,7 +130,7 @@ class _Lowering:
             expr, sp.Heaviside
         ):  # As a Piecewise, SymPy would multiply out its argument's branches.
             above, below = (self(side(expr.args[0], 0, evaluate=False), facts) for side in (sp.Gt, sp.Lt))
-            return Choice(above, S.One, Choice(below, S.Zero, self(expr.args[1], facts)))
+            return self._choice(above, S.One, Choice(below, S.Zero, self(expr.args[1], facts)))
         if isinstance(expr, Integral | Sum | Root | IntegerRoot):
             return self._bound(expr, facts)
         if isinstance(expr, Boolean) and not isinstance(expr, sp.And | sp.Or | sp.Not):
@@ -170,6 +181,9 @@ class _Lowering:
         if not (left.is_Atom and right.is_Atom) and not test.has(S.Infinity, S.NegativeInfinity):
             terms = Add.make_args(pin(release(left - right)))
             left, right, level = _sides(terms, facts)
+        if self.open and test.has(sp.gamma, sp.beta):
+            # Over a whole range, an incomplete function and its complete one both overflow.
+            left, right = stable_form(left, facts), stable_form(right, facts)
         left, right = self(left, facts), self(right, facts)
         exact = (
             (left.is_Atom and right.is_Atom)
@@ -187,8 +201,14 @@ class _Lowering:
             facts = facts.given(~condition)
         result = branches.pop()[1] if branches[-1][0] is S.true else S.NaN
         for condition, value in reversed(branches):
-            result = Choice(condition, value, result)
+            result = self._choice(condition, value, result)
         return result
+
+    def _choice(self, condition: Basic, value: Basic, otherwise: Basic) -> Basic:
+        """In an integrand, a test on NaN must not pass for false: the jump would be integrated in earnest."""
+        if self.open and not self.language.tests_may_be_missing and condition.has(sp.Function, Bound):
+            otherwise = Choice(opposite(condition), otherwise, S.NaN)
+        return Choice(condition, value, otherwise)
 
     def _bound(self, expr: Expr, facts: Facts) -> Basic:
         kind = Sum if isinstance(expr, Sum) else type(expr)
@@ -213,7 +233,7 @@ class _Lowering:
         ):
             raise self._refusal(expr)
         if kind is Integral and (is_kinked(body, variable) or _cancels_far_out(body, low, high)):
-            kind = KinkedIntegral
+            kind, body = KinkedIntegral, substitute(body, _settled_tests(body, variable, low, high))
         more = self._hints(kind, body, variable, (low, high), facts)
         own = self.variables.setdefault(expr, Dummy(variable.name, real=True))
         body = substitute(body, {variable: own})
@@ -236,7 +256,7 @@ class _Lowering:
         if kind is KinkedIntegral:
             corners = (corner for corner in corners_of(body, variable) if corner not in ends)
             return [self(corner, facts) for corner in corners if not corner.has(S.ComplexInfinity)]
-        is_nested = kind is Integral and any(part.has(*self.open) for part in (body, *ends))
+        is_nested = kind in (Integral, TameIntegral) and any(part.has(*self.open) for part in (body, *ends))
         return [S(_NESTED_LEVELS)] if is_nested else []
 
     def _refusal(self, expr: Basic) -> Inexpressible:
@@ -253,6 +273,16 @@ class _Lowering:
             "use compile()" if Root in self.language.functions else "export to Python or R, or use compile()"
         )
         return Inexpressible(f"{self.language.title} cannot compute {lacking}; {way_out}")
+
+
+def _settled_tests(body: Expr, variable: Symbol, low: Expr, high: Expr) -> dict[Basic, Basic]:
+    """The comparisons of the variable with a number that have one outcome between the limits."""
+    found = {}
+    for test in body.atoms(Relational) if low.is_Number and high.is_Number else ():
+        number = next((side for side in test.args if side.is_Rational), None)
+        if variable in test.args and number is not None and not min(low, high) < number < max(low, high):
+            found[test] = test.xreplace({variable: number + (1 if number <= min(low, high) else -1)})
+    return found
 
 
 def _coefficients(expr: Basic, level: Symbol) -> dict[Expr, tuple[Expr, Expr]]:

@@ -11,6 +11,8 @@ from symrisk.special import IntegerRoot, Root
 from symrisk.special.numbers import as_given
 from symrisk.special.spellings import TameIntegral
 
+_OPPOSITES = {sp.Lt: sp.Ge, sp.Le: sp.Gt, sp.Gt: sp.Le, sp.Ge: sp.Lt, sp.Eq: sp.Ne, sp.Ne: sp.Eq}
+
 
 class Choice(Expr):
     """Choice(condition, value, otherwise)."""
@@ -55,6 +57,14 @@ def inert(kind: type, *arguments: Basic) -> Basic:
     if isinstance(node, Add | sp.Mul | sp.Pow):
         node.is_commutative = True
     return node
+
+
+def opposite(condition: Basic) -> Basic:
+    """The negation of a lowered condition, down to its comparisons. On NaN, both of the two fail."""
+    if isinstance(condition, sp.And | sp.Or):
+        return inert(sp.Or if isinstance(condition, sp.And) else sp.And, *map(opposite, condition.args))
+    kind = _OPPOSITES.get(type(condition))
+    return inert(kind, *condition.args) if kind else inert(sp.Not, condition)
 
 
 def replaced(expr: Basic, kind: type, change: Callable[[Any], Basic]) -> Basic:

@@ -28,6 +28,7 @@ PYTHON = Language(
     constants={S.Pi: "np.pi", S.Infinity: "np.inf", S.NaN: "np.nan", S.true: "True", S.false: "False"},
     operators={},
     is_reserved=lambda name: keyword.iskeyword(name) or name in _RESERVED,
+    tests_may_be_missing=False,
     with_locals=lambda parts, value: f"[{''.join(f'{name} := {code}, ' for name, code in parts)}{value}][-1]",
 )
 

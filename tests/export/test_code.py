@@ -170,6 +170,14 @@ def jobs_with_rough_integrands():
     yield integral("Min(1, Integral(exp(-t), (t, x, oo))/a)"), {"a": 0.1}, 1 + math.log(10)
     yield integral("1 - (1 - 1/(a + x)^2)^2"), {"a": 1.0}, 2 - 1 / 3
     yield integral("1 - sqrt(2)*sqrt(2 - a*exp(-x))/2"), {"a": 2.0}, 2 - 2 * math.log(2)
+    # The Poisson tail is 0.264 from 1 on and 0.080 from 2 on. Its two gamma functions overflow from 171 on.
+    yield (
+        integral("Piecewise((0, lowergamma(floor(x) + 1, 1)/gamma(floor(x) + 1) <= a), (1, True))"),
+        {"a": 0.1},
+        2.0,
+    )
+    overflowing = sr.Formula("Integral(Piecewise((0, sinh(x)/cosh(x) > a), (1, True)), (x, 0, 1000))")
+    yield overflowing, {"a": -1.0}, 0.0
     rare = "Max(exp(-x), Piecewise((a, x < 10^12), (0, True)))"
     yield integral(rare), {"a": 1e-12}, 2.0
     for divergent in ("Min(1, a/x)", "Max(exp(-x), a/(1 + x))"):

@@ -165,7 +165,8 @@ class Repair:
         if levels not in self._in_tails:
             parts, mirror = (self.expr, self.domain, self.finite_if), {level: 1 - level for level in levels}
             definition = None if self.definition is None else substitute(self.definition, mirror)
-            self._in_tails[levels] = Repair(*(substitute(part, mirror) for part in parts), definition)
+            expr, domain, finite_if = (substitute(part, mirror) for part in parts)
+            self._in_tails[levels] = Repair(expr, domain, finite_if, definition)
         repair = self._in_tails[levels]
         values = {**values, **{level: _decimal_tail(values[level])[()] for level in levels}}
         return repair(Frame.of(values)[repair.stable], values, count, aim)
