@@ -145,6 +145,8 @@ def jobs_for_python_and_r():
     # At these edges a factor of the stable form is 0, a range is empty, and log-odds are infinite.
     yield sr.Formula("3*sqrt(a) - 2*a", a >= 0), {"a": [0.0, 4.0]}, [0.0, -2.0]
     yield sr.Formula(1 + sp.betainc(0, 2, a, b)), {"a": 0.5, "b": [0.5, 1.0]}, [1.0, math.log(2) + 0.5]
+    continued = sr.Formula(sp.betainc(a, 2, 0, b), (a > -1) & (a < 0) & (b > 0) & (b < 1))
+    yield continued, {"a": -0.5, "b": 0.25}, 0.25**-0.5 / -0.5 - 0.25**0.5 / 0.5
     for divergent in (sp.Integral(x / (a + x**2), (x, -sp.oo, sp.oo)), sp.Integral(1 + a / x, (x, 0, 1))):
         yield sr.Formula(divergent), {"a": 1e-14}, "a finite value could not be computed"
     # Most of this integral lies below the smallest float.

@@ -41,6 +41,10 @@ def exported_integral(facts: Facts, a: Expr, b: Expr, low: Expr, high: Expr) -> 
     if high == 1 and low != 0:
         return exported_integral(facts, b, a, S.Zero, 1 - low)
 
+    if low == 0 and facts.nonpositive(a) and facts.positive(a + 1):
+        # One step of the recurrence reaches the continuation just below 0.
+        return (high**a * (1 - high) ** b + (a + b) * exported_integral(facts, a + 1, b, low, high)) / a
+
     def in_log_odds() -> Expr:
         v, top = Dummy("v", real=True), log(high) - log1p(-high)
         if low == 0:
