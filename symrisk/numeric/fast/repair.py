@@ -189,6 +189,12 @@ class Repair:
 
     @cached_property
     def _singularities(self) -> list[Singularity]:
+        """None are tried if one integral runs at each point of another, since high precision is quicker."""
+        integrals = self.expr.atoms(Integral)
+        if any(
+            inner.has(*outer.variables) for outer in integrals for inner in outer.function.atoms(Integral)
+        ):
+            return []
         return singularities(self.expr, self.facts)
 
     @cached_property
