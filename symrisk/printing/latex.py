@@ -65,6 +65,13 @@ class LatexPrinter(Printer):
         own = (part.name for part in self.parts.values())
         self.spellings = spellings([*names.values(), *own], notation)
         self._slash_up_to = 0
+        self._printed: dict[tuple[Basic, int], Printed] = {}
+
+    def printed(self, expr: Basic) -> Printed:
+        # Breaking a long formula into lines prints each part again for every sum and product around it.
+        if (key := (expr, self._slash_up_to)) not in self._printed:
+            self._printed[key] = super().printed(expr)
+        return self._printed[key]
 
     @contextmanager
     def _slashes(self, size: int) -> Iterator[None]:

@@ -23,6 +23,7 @@ class Parts:
         self.expressions = expressions
         self.names = names_of([*expressions, *reserved])
         self.named: dict[Basic, Expr] = {}
+        self._orders: dict[Basic, list[Basic]] = {}
         scopes = (node for expr in expressions for node in expr.atoms(Integral, Sum, Lambda))
         self._bound = {variable for scope in scopes for variable in scope.variables}
         # The u of g(u) varies as a bound variable does.
@@ -62,7 +63,11 @@ class Parts:
 
     def ordered(self, node: Basic) -> list[Basic]:
         # SymPy's own order of arguments can depend on the indices of dummies.
-        return sorted(node.args, key=self._key) if node.is_Add or node.is_Mul else list(node.args)
+        if not (node.is_Add or node.is_Mul):
+            return list(node.args)
+        if node not in self._orders:
+            self._orders[node] = sorted(node.args, key=self._key)
+        return self._orders[node]
 
     def _key(self, node: Basic) -> tuple[int, list[str]]:
         symbols = sorted(self.names.get(symbol, symbol.name) for symbol in node.free_symbols)

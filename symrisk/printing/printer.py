@@ -105,6 +105,7 @@ class Printer(ABC):
         self.names = names
         self.parts = parts or {}
         self._sizes: dict[Basic, int] = {}
+        self._labels: dict[Basic, str] = {}
 
     def __call__(self, expr: Basic) -> str:
         return self.printed(expr).text
@@ -315,8 +316,11 @@ class Printer(ABC):
         """A key that breaks ties the same way in every process, by the names that an expression holds."""
         if not expr.args:
             return self.names.get(expr) or (str(expr) if number_of(expr) is None else f"~{number_of(expr)}")
-        labels = [self._label(part) for part in expr.args]
-        return " ".join(sorted(labels) if isinstance(expr, Add | Mul) else labels) + type(expr).__name__
+        if expr not in self._labels:
+            labels = [self._label(part) for part in expr.args]
+            ordered = sorted(labels) if isinstance(expr, Add | Mul) else labels
+            self._labels[expr] = " ".join(ordered) + type(expr).__name__
+        return self._labels[expr]
 
     @abstractmethod
     def number(self, number: Rational) -> Printed:
