@@ -188,17 +188,42 @@ def _substituted(expr: Expr, var: Symbol, point: Expr, facts: Facts, inside: Fac
         value = Add(*infinite)
     elif isinstance(expr, Mul) and infinite:
         value = Mul(*infinite) * _strict_sign(Mul(*(arg for arg in args if arg not in _INFINITE)), facts)
+    elif isinstance(expr, Mul) and 0 in args and _may_meet_pole(expr, var, point, facts, inside):
+        raise _Indeterminate
     elif isinstance(expr, Pow):
         value = _power(args[0], args[1], facts, inside.positive(expr.base))
     elif isinstance(expr, log) and facts.zero(args[0]):
         value = -oo
+    elif isinstance(expr, Function) and _is_race(expr, args, var):
+        raise _Indeterminate
     else:
         value = expr.func(*args)
+        if isinstance(expr, Function) and value.func is expr.func and _is_outside_domain(value):
+            raise _Indeterminate
     if isinstance(value, AccumBounds) or value.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit):
         raise _Indeterminate
     if infinite and value not in _INFINITE and value.has(*_INFINITE):
         raise _Indeterminate
     return S.Zero if isinstance(value, Add) and facts.zero(value) else value
+
+
+def _may_meet_pole(expr: Expr, var: Symbol, point: Expr, facts: Facts, inside: Facts) -> bool:
+    """A function of several arguments has its poles at 1, 0, −1, …, where SymPy mostly leaves a call."""
+    calls = (call for call in expr.atoms(Function) if len(call.args) > 1)
+    moving = (arg for call in calls for arg in call.args if var in arg.free_symbols)
+    limits = (_substituted(arg, var, point, facts, inside) for arg in moving)
+    return any(limit.is_Integer and limit <= 1 for limit in limits)
+
+
+def _is_race(call: Expr, limits: list[Expr], var: Symbol) -> bool:
+    """Where two arguments reach ends together, as in I(x; a, b) with a and x near 0, their speeds decide."""
+    moving = (limit for arg, limit in zip(call.args, limits, strict=True) if var in arg.free_symbols)
+    return sum(limit in (0, 1, *_INFINITE) for limit in moving) > 1
+
+
+def _is_outside_domain(call: Expr) -> bool:
+    domain = record_of(call).domain
+    return domain is not None and S.false in domain(Facts(), *call.args)
 
 
 def _power(base: Expr, exponent: Expr, facts: Facts, from_above: bool) -> Expr:

@@ -33,7 +33,7 @@ from sympy.logic.boolalg import Boolean
 from symrisk.balls import NotConverged, Undefined, evaluate
 from symrisk.balls.evaluation import cheap_digits, float_digits
 from symrisk.budget import OutOfSteps, budget
-from symrisk.calculus.ends import end_value
+from symrisk.calculus.ends import end_value, has_value
 from symrisk.calculus.inverse import invert
 from symrisk.calculus.tidy import tidy
 from symrisk.errors import SymriskError
@@ -186,7 +186,8 @@ class _Equation:
         ):
             value = end_value(moving, self.symbol, interval.low, interval.high, bool(at_high), facts)
             if value is None and (closed or allows(self.allowed, self.symbol, end, facts)):
-                value = substitute(moving, {self.symbol: end})
+                there = {self.symbol: end}
+                value = substitute(moving, there) if has_value(moving, there, facts) else None
             if value is None or value.has(S.NaN, S.ComplexInfinity):
                 bounded = False
                 continue
