@@ -20,7 +20,7 @@ from symrisk.signs.cases import branchwise, cases, piecewise
 from symrisk.signs.facts import Facts
 from symrisk.special import IntegerRoot, Opaque, Root, Unknown, defined, record_of
 from symrisk.special.entry import Entry
-from symrisk.special.numbers import Pinned, pin, release, substitute
+from symrisk.special.numbers import Pinned, fits_a_condition, pin, release, substitute
 
 STEPS_TO_A_LIMIT = 30_000
 _STEPS = (IntegerRoot, Entry, sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
@@ -68,8 +68,7 @@ class _Derivative:
         if isinstance(expr, sp.Abs):
             return sp.sign(expr.args[0]) * self(expr.args[0])
         if isinstance(expr, Root):
-            along = _Derivative(expr.variable, self.facts)(expr.body)
-            return substitute(-self(expr.body) / along, {expr.variable: expr})
+            return self._root(expr)
         if isinstance(expr, Integral):
             return self._integral(expr)
         if isinstance(expr, Sum):
@@ -81,6 +80,13 @@ class _Derivative:
                 f"{expr.name} is known only numerically; type the law's formula to get derivatives"
             )
         return self._function(expr)
+
+    def _root(self, root: Root) -> Expr:
+        slope = -self(root.body) / _Derivative(root.variable, self.facts)(root.body)
+        if fits_a_condition(root) or not slope.has(Piecewise):
+            return substitute(slope, {root.variable: root})
+        near = Dummy("x", real=True)
+        return Limit(substitute(slope, {root.variable: near}), near, root, "+")
 
     def _power(self, expr: Expr) -> Expr:
         base, exponent = expr.args

@@ -13,7 +13,7 @@ from symrisk.measures.distortions.quantiles import TVaR, VaR
 from symrisk.measures.levels import level_alternatives, tail_of
 from symrisk.measures.measure import Measure
 from symrisk.parameters import Parameter, level, spell
-from symrisk.special.numbers import pin, release
+from symrisk.special.numbers import fits_a_condition, pin, release
 from symrisk.special.unknown import Unknown
 from symrisk.special.variables import bound_variable
 
@@ -84,7 +84,7 @@ class _BeyondVaR(Measure):
             if is_identically_zero(value - tail_of(self.alpha), Facts(domain)):
                 value = tail_of(self.alpha)
             return Formula(release(value), domain, None if value.has(Unknown) else True, nan)
-        if var.closed:
+        if var.closed and fits_a_condition(var.expr):
             declared = release(branchwise(loss.survival_expression, pin(var.expr)))
         else:  # SymPy would compute an integral that stood in a condition.
             amount = bound_variable("x", var.expr)

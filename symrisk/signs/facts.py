@@ -28,7 +28,7 @@ from symrisk.signs.reduction import reduced
 from symrisk.signs.search import Search
 from symrisk.special import masks
 from symrisk.special.masks import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, within
-from symrisk.special.numbers import pin, release
+from symrisk.special.numbers import pin, release, substitute
 
 BRANCHING = (Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside)
 _MAX_ALTERNATIVES = 48
@@ -241,11 +241,12 @@ class Facts:
             expr = expr.xreplace({f(n): n for n in known.integers for f in (sp.floor, sp.ceiling)})
         if not values or values.keys().isdisjoint(variables(expr)):
             return expr
-        return (
-            expr.subs(values, simultaneous=True)
-            if expr.has(sp.Lambda, sp.Integral, sp.Sum)
-            else expr.xreplace(values)
-        )
+        if not expr.has(Piecewise, sp.Lambda, sp.Integral, sp.Sum):
+            return expr.xreplace(values)
+        try:
+            return substitute(expr, values)
+        except TypeError:  # A branch that these values never reach compares what has no value there.
+            return expr
 
     def _find_signs(self, expr: Expr, splits: int) -> int:
         equated = self._equated(expr)

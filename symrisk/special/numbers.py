@@ -21,6 +21,7 @@ from symrisk.special.record import RECORDS
 _LARGEST_SIMPLE = 12
 _LARGEST_POWER_BITS = 400
 _LARGEST_DEGREE = 2_000
+_LARGEST_BASE = 12
 _FLOAT64_BITS = 53
 
 
@@ -176,6 +177,11 @@ def build(function: Any, *arguments: Any) -> Any:
     return function(*(Held(a) if i in at_fault and _expands(a) else a for i, a in enumerate(arguments)))
 
 
+def fits_a_condition(expr: Basic) -> bool:
+    """In a row's condition, SymPy pulls any `Piecewise` out of the root that binds its variable."""
+    return not any(binder.has(sympy.Piecewise) for binder in expr.atoms(Lambda, ExprWithLimits))
+
+
 def as_given(kind: type, body: Expr, *limits: Iterable[Basic]) -> Expr:
     """An integral or a sum. SymPy's constructors would rearrange the body, folding its branches into one."""
     node = Expr.__new__(kind, body, *(sympy.Tuple(*limit) for limit in limits))
@@ -299,6 +305,12 @@ def _power(base: Expr, exponent: Expr) -> Expr:
         if base.is_extended_negative and exponent.q == 1:
             return (-1) ** (exponent.p % 2) * Pow(-base, Held(exponent))
         return Pow(base, Held(exponent))
+    if nodes(base) > _LARGEST_BASE and any(
+        part.is_Pow and part.base.is_Add for part in Mul.make_args(exponent)
+    ):
+        # With a sum below the exponent's line, SymPy multiplies out the base for its imaginary part.
+        simpler = base._eval_power(exponent)
+        return Pow(base, exponent, evaluate=False) if simpler is None else simpler
     return Pow(base, exponent)
 
 

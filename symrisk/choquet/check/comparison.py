@@ -141,6 +141,10 @@ class _Comparison:
                 return None
             if (difference := abs(value - sum(terms))) <= scale / 10**DIGITS:
                 return float(difference / scale) if difference else 0.0
+        # Points are drawn in floats, so one may lie on a boundary that the region leaves out.
+        with suppress(*NO_VALUE):
+            if not holds(self.region, point):
+                return None
         raise Mismatch
 
     def _terms(self, point: Point, digits: int) -> list[mpf]:

@@ -5,11 +5,12 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr, Integral, Sum, Symbol
 
 from symrisk.numeric.fast.exact import COMPARISONS, decimal_holds, decimal_value
 from symrisk.numeric.fast.machine.numbers import Number, aligned, unshifted
 from symrisk.numeric.fast.machine.operations import Frame, Operation
+from symrisk.special import Root
 from symrisk.special.float64 import ROUNDING, Floats
 
 _VISIBLE = 1e-9
@@ -89,6 +90,7 @@ class Comparison(Operation):
         self.condition = condition
         self.compare = COMPARISONS[condition.rel_op]
         self.order_is_exact = order_is_exact
+        self.may_give_up = condition.has(Root, Integral, Sum)
 
     def evaluate(self, frame: Frame) -> Floats:
         inputs = frame if self.order_is_exact else as_decimals(frame, self)
@@ -103,7 +105,8 @@ class Comparison(Operation):
         close = ~(gap > np.abs(left.value) * (4 * left.error) + np.abs(right.value) * (4 * right.error))
         if not close.any():
             return guess
-        close = close & np.isfinite(gap)
+        # A search or a quadrature that gave up leaves a NaN, where there is still a value to compare.
+        close = close & (np.isfinite(gap) | (np.isnan(gap) & self.may_give_up))
         if not _has_decimals(frame, self):
             frame.undecided[self] = close & (
                 np.abs(left.value) * left.error + np.abs(right.value) * right.error > 0
