@@ -6,6 +6,7 @@ works on `Pinned` symbols, and a result keeps a number `Held` wherever releasing
 
 from __future__ import annotations
 
+import copyreg
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
@@ -118,7 +119,7 @@ def swapped(expr: Basic, atoms: Mapping[Any, Basic]) -> Any:
             parts = [visit(part) for part in node.args]
             if all(new is old for new, old in zip(parts, node.args, strict=True)):
                 done[node] = node
-            elif isinstance(node, sympy.Integral) and len(node.function.atoms(sympy.Piecewise)) > 1:
+            elif isinstance(node, sympy.Integral) and _would_fold(node):
                 done[node] = as_given(sympy.Integral, *parts)
             else:
                 done[node] = node.func(*parts)
@@ -187,6 +188,20 @@ def as_given(kind: type, body: Expr, *limits: Iterable[Basic]) -> Expr:
     node = Expr.__new__(kind, body, *(sympy.Tuple(*limit) for limit in limits))
     node.is_commutative = True
     return node
+
+
+def _would_fold(node: sympy.Integral) -> bool:
+    return len(node.function.atoms(sympy.Piecewise)) > 1
+
+
+def _pickled(node: sympy.Integral) -> Any:
+    """As it stands. Opening it through SymPy's constructor could take minutes."""
+    if _would_fold(node):
+        return Basic.__new__, (sympy.Integral, *node.args), {"is_commutative": node.is_commutative}
+    return sympy.Integral, node.args
+
+
+copyreg.pickle(sympy.Integral, _pickled)
 
 
 class _Substitution:

@@ -1,10 +1,13 @@
 """Composed problems that lead SymPy astray, or into many cases. Each value is from SciPy."""
 
+import pickle
+
 import pytest
 from scipy import integrate, stats
 from sympy import LambertW, Piecewise, Rational, Symbol, betainc_regularized
 
 import symrisk as sr
+from symrisk.calculus.algebra import integral
 from symrisk.laws.composition import transforms
 from symrisk.signs.facts import Facts
 from symrisk.special import X, substitute
@@ -77,3 +80,12 @@ def test_a_map_that_needs_too_many_cases_is_refused(monkeypatch):
     monkeypatch.setattr(transforms, "_STEPS", 100)
     with pytest.raises(sr.SymriskError, match="give some of them values"):
         sr.Discrete(["a", "b", "c"], [0.5, 0.25, 0.25]).transform("Min(x, 2)^2")
+
+
+@pytest.mark.parametrize("protocol", [2, pickle.HIGHEST_PROTOCOL])
+def test_an_integral_with_many_branches_is_pickled_as_it_stands(protocol):
+    x = Symbol("x")
+    whole = integral(sum(Piecewise((k, x < k), (0, True)) for k in range(1, 5)) ** 2, x, 0, 9)
+    back = pickle.loads(pickle.dumps(sr.Formula(whole), protocol))
+    assert back.expr == whole and back.expr.is_commutative
+    assert float(back) == pytest.approx(10**2 + 9**2 + 7**2 + 4**2)
