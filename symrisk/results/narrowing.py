@@ -68,6 +68,7 @@ def _narrowed(
         finite_if=finite_if,
         otherwise=otherwise,
         steps=(*formula.steps, step),
+        _described=None,
         parameters=tuple(formula.symbols.values()),
     )
 
