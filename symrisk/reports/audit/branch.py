@@ -106,6 +106,7 @@ def applying(formula: Formula, measure: Measure, law: Law, values: Values) -> Fo
         finite_if=None if formula.finite_if is None else true if is_finite else false,
         otherwise=oo if is_finite else expr,
         parameters=tuple(formula.symbols.values()),
+        _described=None,
     )
     if is_finite and expr == formula.expr and not _cases(formula):
         return narrowed
