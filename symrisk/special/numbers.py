@@ -24,6 +24,7 @@ _LARGEST_POWER_BITS = 400
 _LARGEST_DEGREE = 2_000
 _LARGEST_BASE = 12
 _FLOAT64_BITS = 53
+_LARGEST_TERM, _LARGEST_DENOMINATOR = 20, 10_000
 
 
 class Pinned(Symbol):
@@ -171,6 +172,8 @@ def build(function: Any, *arguments: Any) -> Any:
     singular = RECORDS[function].singular if function in RECORDS else None
     if singular and singular(_may_be_positive, *map(sympify, arguments)):
         return S.ComplexInfinity
+    if (known := _simple_value(function, arguments)) is not None:
+        return known
     slow = RECORDS[function].slow_to_build if function in RECORDS else None
     if slow and slow(*map(sympify, arguments)):
         return function(*arguments, evaluate=False)
@@ -297,6 +300,16 @@ def _is_unbounded(node: Basic) -> bool:
     is_open = node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, sympy.Function)
     has_ends = any(isinstance(argument, Lambda) for argument in node.args)
     return is_open and not has_ends and any(map(_is_unbounded, node.args))
+
+
+def _simple_value(function: Any, arguments: tuple[Any, ...]) -> Rational | None:
+    """A short fraction that SymPy does not see. In a condition, its `subs` would never settle a tie."""
+    exact = RECORDS[function].exact if function in RECORDS else None
+    if exact and all(isinstance(a, Rational) and max(abs(a.p), a.q) <= _LARGEST_TERM for a in arguments):
+        value = exact(*arguments)
+        if value is not None and value.is_Rational and value.q <= _LARGEST_DENOMINATOR:
+            return value
+    return None
 
 
 def _may_be_positive(expr: Expr) -> bool:

@@ -87,7 +87,7 @@ class IntegerRoot(_NamedRoot):
         # Asked whether a function of it is real, SymPy would try to prove it whole by `simplify`.
         root = super().__new__(cls, function, low, high)
         value = as_float(root, 64)
-        return Integer(int(value)) if value is not None and abs(value) < 2**53 else root
+        return Integer(int(value)) if value is not None and value.is_finite and abs(value) < 2**53 else root
 
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         return S.Zero

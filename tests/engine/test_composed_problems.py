@@ -1,4 +1,4 @@
-"""Composed problems that lead SymPy astray, or into many cases. Each value is from SciPy."""
+"""Composed problems that lead SymPy astray, or into many cases. Values are from SciPy or the oracle."""
 
 import pickle
 
@@ -10,9 +10,11 @@ import symrisk as sr
 from symrisk.calculus.algebra import integral
 from symrisk.laws.composition import transforms
 from symrisk.signs.facts import Facts
-from symrisk.special import X, substitute
+from symrisk.special import X, substitute, tcdf
 from symrisk.syntax.expressions import as_expression
 from symrisk.validation.maps import direction_everywhere
+from tests.differential.problems import problem
+from tests.differential.routes import findings
 
 ERLANG = 'Law.from_density("x*exp(-x)")'
 
@@ -89,3 +91,17 @@ def test_an_integral_with_many_branches_is_pickled_as_it_stands(protocol):
     back = pickle.loads(pickle.dumps(sr.Formula(whole), protocol))
     assert back.expr == whole and back.expr.is_commutative
     assert float(back) == pytest.approx(10**2 + 9**2 + 7**2 + 4**2)
+
+
+def test_sympy_can_put_in_a_level_that_ties_with_a_probability():
+    formula = sr.derive("RVaR(alpha=b, beta=0.5)", "StudentT(1, 1, 1).layer(attachment=0)")
+    assert not formula.expr.has(tcdf(1, 1))
+    value = formula.expr.subs(formula.symbols["b"], Rational(1, 4))
+    assert float(value) == pytest.approx(4 * integrate.quad(stats.cauchy(1).ppf, 0.25, 0.5)[0], rel=1e-10)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "index"), [(30, 11), (30, 106)])
+def test_a_root_with_no_value_and_a_constant_integrand(seed, index):
+    found = findings(problem(seed, index), 60)
+    assert [str(finding) for finding in found if finding.kind in ("wrong", "crashed")] == []

@@ -26,7 +26,7 @@ from symrisk.special.series import Coefficients, Undecided, ending, rising, tayl
 from symrisk.special.spellings import Code, Facts, Gloss
 from symrisk.special.variables import bound_variable
 
-_FEW_TRIALS, _MOST_TRIALS = 8, 200
+_MOST_TRIALS = 200
 
 
 class betainv(Special):
@@ -92,8 +92,6 @@ def _tidy(kind: type, facts: Facts, a: Expr, b: Expr, low: Expr, high: Expr) -> 
         if low == 0 and isinstance(quantile, betainv) and quantile.args[1:] == shapes:
             level = quantile.args[0]
             return (1 - level if is_mirrored else level) * (by_gammas(a, b) if kind is betainc else 1)
-    if kind is betainc_regularized and all(x.is_Rational for x in (a, b, low, high)) and a + b <= _FEW_TRIALS:
-        return _binomial_tails(a, b, low, high)
     return S.Zero if low == high else None
 
 

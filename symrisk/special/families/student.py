@@ -3,7 +3,7 @@
 from typing import Any
 
 from flint import arb
-from sympy import Expr, Gt, Integral, S, beta, gamma, log, oo, pi, polygamma, sqrt, tan
+from sympy import Expr, Gt, Integral, S, atan, beta, gamma, log, oo, pi, polygamma, sqrt, tan
 from sympy.core.function import ArgumentIndexError
 
 from symrisk.special.arb.ball import INFINITY, Ball, extra, log_bits, size
@@ -283,6 +283,7 @@ Record(
 Record(
     tcdf,
     rough=_rough_cdf,
+    exact=lambda x, nu: {1: S.Half + atan(x) / pi, 2: (1 + x / sqrt(2 + x**2)) / 2}.get(nu),
     latex="T_{#2}(#1)",
     gloss=named("tcdf(x, ν)", r"T_{\nu}", "Student's t cdf", 2),
     code=Code(
