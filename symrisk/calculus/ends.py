@@ -19,8 +19,10 @@ from sympy import (
     S,
     Sum,
     Symbol,
+    expint,
     log,
     oo,
+    uppergamma,
 )
 from sympy.core.relational import Relational
 
@@ -130,7 +132,10 @@ class _Plain:
             raise _Indeterminate
         if node.is_Relational and any(each.is_extended_real is False for each in arguments):
             raise _Indeterminate
-        return self._checked(build(node.func, *arguments))
+        value = build(node.func, *arguments)
+        if isinstance(value, Function) and self._diverges_at_zero(value):
+            raise _Indeterminate
+        return self._checked(value)
 
     def _piecewise(self, node: Piecewise) -> Basic:
         """A branch that cannot apply needs no value."""
@@ -152,6 +157,15 @@ class _Plain:
         if not rows:
             raise _Indeterminate
         return rows[0][0] if rows[0][1] is S.true else Piecewise(*rows, evaluate=False)
+
+    def _diverges_at_zero(self, call: Function) -> bool:
+        """SymPy leaves such a call as it is, and a factor of 0 then hides it."""
+        if call.args[record_of(call).variable] != 0:
+            return False
+        if isinstance(call, uppergamma):
+            return not self._is_positive(call.args[0])
+        # Other languages take Eₙ(x) as xⁿ⁻¹·Γ(1 − n, x), whatever its order.
+        return isinstance(call, expint) or _is_outside_domain(call)
 
     def _is_positive(self, expr: Expr) -> bool:
         return self.facts.positive(pin(expr))

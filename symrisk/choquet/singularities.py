@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import sympy as sp
-from sympy import Eq, Expr, Integral, Mul, Sum, Symbol, beta, betainc, gamma, hyper, log
+from sympy import Eq, Expr, Integral, Mul, S, Sum, Symbol, beta, betainc, gamma, hyper, log
 from sympy.logic.boolalg import Boolean
 
 from symrisk.calculus.algebra import QUANTILES, SEALED, size
-from symrisk.calculus.ends import is_clean
+from symrisk.calculus.ends import has_value, is_clean
 from symrisk.calculus.integration.terms import linear
 from symrisk.signs.factoring import factored, is_rational_function, rational_factors
 from symrisk.signs.facts import Facts
-from symrisk.special import Pinned, Root, parameters_of, release, substitute
+from symrisk.special import Pinned, Root, parameters_of, record_of, release, substitute
 
 _MOST_POLES = 3
 
@@ -47,6 +47,7 @@ def first_singularity(
             suspects += [(argument + n, True) for n in _poles_within(argument, facts)]
         if isinstance(node, (log, *QUANTILES)) or (node.is_Pow and not node.exp.is_Number):
             suspects.append((node.args[0], False))
+        suspects += [(argument, True) for argument in _divergent_ends(node, facts)]
     suspects += [(edge, False) for edge in edges]
     suspects += [(part, is_certain) for suspect, is_certain in suspects for part in vanishing_with(suspect)]
     for suspect, is_certain in suspects:
@@ -84,6 +85,16 @@ def _pole_arguments(node: Expr) -> tuple[Expr, ...]:
     if isinstance(node, hyper):
         return tuple(node.bq)
     return node.args if isinstance(node, beta) else node.args[1:] if isinstance(node, sp.polygamma) else ()
+
+
+def _divergent_ends(node: Expr, facts: Facts) -> tuple[Expr, ...]:
+    """The argument of a function such as Ei or Γ(a, x), if it may be 0 and the integral diverge there."""
+    record = record_of(node)
+    if not (record.primitive and record.smooth) or record.smooth(facts, end := node.args[record.variable]):
+        return ()
+    zero = {end: S.Zero}
+    is_regular = end.is_Number or (has_value(node, zero, facts) and is_clean(substitute(node, zero)))
+    return () if is_regular else (end,)
 
 
 def _poles_within(argument: Expr, facts: Facts) -> list[int]:

@@ -38,7 +38,7 @@ from symrisk.results.arithmetic import NOT_FINITE, disjoint
 from symrisk.results.step import Step
 from symrisk.results.values import condition_at, specialised
 from symrisk.signs.facts import Facts
-from symrisk.signs.special_values import SpecialValue
+from symrisk.signs.special_values import SpecialValue, closed_edges
 from symrisk.special import Opaque
 from symrisk.special.numbers import parameters_of, pin, release, substitute
 
@@ -72,8 +72,9 @@ def joined(general: Formula, specials: Sequence[Special], domain: Boolean, why: 
     apart = _needed(specials, partial(_is_covered, general))
     if not moved and not apart:
         return general
-    # The rows that the general derivation had for these sets give way.
-    stale = {kind(*at.relation.args): kind is Ne for at, _ in (*moved, *apart) for kind in (Eq, Ne)}
+    # The general derivation's own row for a set gives way to a new one, or goes if nothing is finite there.
+    replaced = [*apart, *((at, own) for at, own in moved if own.finite_if == false)]
+    stale = {kind(*at.relation.args): kind is Ne for at, _ in replaced for kind in (Eq, Ne)}
     expr = _branched([(own.expr, at) for at, own in apart], substitute(general.expr, stale))
     if general.finite_if == false and apart:
         expr = _branched([(own.expr, at) for at, own in apart[:-1]], apart[-1][1].expr)
@@ -168,7 +169,8 @@ def _is_covered(general: Formula, at: SpecialValue, own: Formula, places: Sequen
     facts = Facts(pin(And(own.domain, own._finite)))
     if not _implies(true, pin(condition_at(general._finite, at.values)), facts):
         return False
-    for other in places:
+    # It may have a value along each of two edges, and none where they meet.
+    for other in (*places, *closed_edges(own.domain)):
         corner = Facts(pin(And(general.domain, general._finite, at.condition, other.condition)))
         values = {symbol: release(value) for symbol, value in corner.equalities.items()}
         if not corner.empty() and not has_value(general.expr, values, corner):

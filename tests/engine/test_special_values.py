@@ -6,9 +6,10 @@ import pickle
 import pytest
 from scipy import integrate, optimize, stats
 from scipy.special import polygamma
-from sympy import Eq, Interval, Or, Piecewise, Rational, Symbol, oo
+from sympy import Eq, Interval, Or, Piecewise, Rational, S, Symbol, besselk, expint, oo, uppergamma
 
 import symrisk as sr
+from symrisk.calculus.ends import has_value
 from symrisk.engine.derive import paired
 from symrisk.signs.facts import Facts
 from symrisk.signs.special_values import closed_edges
@@ -76,6 +77,40 @@ def by_every_route(formula, point):
         ("Mean", lambda: "Lognormal(0, 1).layer(attachment=d)", {"d": 0}, math.exp(0.5)),
         ("VaR(0.75)", triangular, {"a": 0, "b": 2, "c": 0}, 1),
         ("VaR(0.25)", triangular, {"a": 0, "b": 2, "c": 2}, 1),
+        # A factor of 0 hides the pole of an exponential integral.
+        (
+            "Moment(3)",
+            lambda: (
+                'Spliced(b*Law.from_survival("exp(-a*x)*(1 + x)^(-4)", where="a >= 0") + 2,'
+                " Laplace(0, c), threshold=4, weight=0.25)"
+            ),
+            {"a": 0, "b": -1, "c": 1},
+            107.75,
+        ),
+        # The general form is right along each edge, and is 0/0 at their corner.
+        (
+            "BiTVaR(c, 0.75, weight=0.1)",
+            lambda: '2*Law.from_density("1 + a*(2*x - 1)", support=(0, 1), where="-1 <= a <= 1") + b',
+            {"a": 1, "b": 0, "c": 0},
+            1.3869231718195578,
+        ),
+        # The pole's own row is right, and only its finiteness differs.
+        (
+            "DualPower(3)",
+            lambda: 'Law.from_quantile("(1 + a - p)^(-b)", where="a >= 0").distort(Mean()).excess(1)',
+            {"a": 0.5, "b": 1},
+            0.6355323334386874,
+        ),
+        # The argument of Ei vanishes inside the domain.
+        (
+            "ExponentialPremium(a)",
+            lambda: (
+                'Mixture([Law.from_survival("exp(-0.5*x)*(1 + x)^(-2)"), Kumaraswamy(1.5, 0.5)], [b, 1 - b])'
+                ".truncate(-oo, c)"
+            ),
+            {"a": 0.5, "b": 0.25, "c": 1},
+            0.6684624890232559,
+        ),
     ],
 )
 @pytest.mark.slow
@@ -296,6 +331,14 @@ def test_a_symbolic_layer_of_a_numeric_law_may_start_at_0():
     for d in (0, 1):
         paid = integrate.quad(lambda p, d=d: min(loss.ppf(p) - d, 2), 0.5, 0.9, points=[loss.cdf(d + 2)])[0]
         assert formula.compile()(d=d, l=2) == pytest.approx(paid / 0.4, rel=1e-7)
+
+
+def test_a_factor_of_0_does_not_hide_a_function_that_diverges_at_0():
+    x, n = Symbol("x"), Symbol("n")
+    for call in (expint(1, x), uppergamma(-n, x), besselk(n, x)):
+        assert not has_value(x * call, {x: S.Zero})
+        assert has_value(x * call, {x: S.One})
+    assert has_value(x * uppergamma(n, x), {x: S.Zero}, Facts(n > 0))
 
 
 class Tilted(sr.Law):
