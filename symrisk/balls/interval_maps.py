@@ -9,7 +9,7 @@ from flint import arb
 from symrisk.balls.scope import Compiled, Scope, constant, difference, total
 from symrisk.balls.zeros import zero_between
 from symrisk.special.arb.ball import LARGEST_ARGUMENT_BITS, ZERO, Ball, size, working
-from symrisk.special.arb.failures import Imprecise, OutOfRange, Undefined
+from symrisk.special.arb.failures import Imprecise, NotConverged, OutOfRange
 
 _ORIGIN = constant(ZERO)
 _SPARE_BITS = 40
@@ -51,7 +51,8 @@ class IntervalMap:
         def residual(t: arb, prec: int = self.prec + _SPARE_BITS) -> arb | None:
             try:
                 ball = self.at(t)[0].value(switch, prec)
-            except (Imprecise, OutOfRange, Undefined):
+            except (Imprecise, OutOfRange, NotConverged):
+                # It may belong to a row that is not taken here. If it is taken, the integrand fails too.
                 return None
             return arb(0) if ball.sign is None else ball.value.mid()
 

@@ -18,7 +18,7 @@ from symrisk.special.arb.ball import (
     magnitude,
     working,
 )
-from symrisk.special.arb.failures import Imprecise, NotConverged
+from symrisk.special.arb.failures import Imprecise, LiteralNaN, NotConverged
 
 GUARD = 32
 """The working precision starts this far above the bits wanted."""
@@ -51,14 +51,6 @@ class Compiled:
         self.data = data
         self.free: frozenset[Any] = frozenset().union(*(child.free for child in children))
         self.cost: Cost = max([cost, *(child.cost for child in children)])
-
-    def descendants(self) -> Iterator[Compiled]:
-        seen, waiting = {self}, [self]
-        while waiting:
-            node = waiting.pop()
-            yield node
-            waiting += [child for child in node.children if child not in seen]
-            seen.update(node.children)
 
 
 class Effort:
@@ -158,16 +150,35 @@ class Scope:
         result = self.known.get((node, prec))
         return self.parent.found(node, prec) if result is None and self.parent is not None else result
 
+    def _operands(self, node: Compiled, prec: int) -> Iterator[Compiled]:
+        """The node and all below it, less the conditions and the other rows where a row was chosen."""
+        seen, waiting = {node}, [node]
+        while waiting:
+            node = waiting.pop()
+            yield node
+            children = node.children
+            if node.rule is _piecewise and self.found(node, prec) is not None:
+                rows = zip(children[::2], children[1::2], strict=True)
+                children = next(((value,) for value, test in rows if self.found(test, prec)), children)
+            waiting += [child for child in children if child not in seen]
+            seen.update(children)
+
     def _spread(self, node: Compiled, prec: int) -> int:
         """How many bits from 1 the farthest intermediate value lies."""
-        balls = [self.found(part, prec) for part in node.descendants() if part is not node]
+        balls = [self.found(part, prec) for part in self._operands(node, prec) if part is not node]
         sizes = [
             abs(bits)
             for ball in balls
             if isinstance(ball, Ball) and ball.accuracy >= _CLEAR_BITS
-            for bits in (ball.magnitude, ball.anchor.denominator.bit_length(), magnitude(ball.offset))
+            for bits in (ball.magnitude, ball.anchor.denominator.bit_length(), _offset_scale(ball, prec))
         ]
         return int(max((bits for bits in sizes if bits < inf), default=0))
+
+
+def _offset_scale(ball: Ball, prec: int) -> float:
+    """An offset that is only rounding error shrinks as the precision rises; what was rounded does not."""
+    is_noise = ball.offset.rel_accuracy_bits() < _CLEAR_BITS
+    return magnitude(ball.offset) + (prec if is_noise else 0)
 
 
 def constant(ball: Ball) -> Compiled:
@@ -188,6 +199,11 @@ def difference(left: Compiled, right: Compiled) -> Compiled:
     return Compiled(_difference, (left, right))
 
 
+def piecewise(rows: Sequence[Compiled]) -> Compiled:
+    """`rows` holds each value and then its condition."""
+    return Compiled(_piecewise, rows)
+
+
 def _constant(node: Compiled, scope: Scope, prec: int) -> Ball:
     return node.data
 
@@ -200,6 +216,13 @@ def _variable(node: Compiled, scope: Scope, prec: int) -> Ball:
 
 def _total(node: Compiled, scope: Scope, prec: int) -> Ball:
     return add([scope.value(term, prec) for term in node.children])
+
+
+def _piecewise(node: Compiled, scope: Scope, prec: int) -> Ball:
+    for value, condition in zip(node.children[::2], node.children[1::2], strict=True):
+        if scope.value(condition, prec):
+            return scope.value(value, prec)
+    raise LiteralNaN
 
 
 def _difference(node: Compiled, scope: Scope, prec: int) -> Ball:

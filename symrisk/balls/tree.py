@@ -14,7 +14,7 @@ from sympy.core.relational import Relational
 from symrisk.balls import quadrature, roots, sums
 from symrisk.balls.complements import TwoSided, from_nearer_end, two_sided
 from symrisk.balls.integrands import analyse
-from symrisk.balls.scope import GUARD, Compiled, Cost, Scope, constant, total, variable
+from symrisk.balls.scope import GUARD, Compiled, Cost, Scope, constant, piecewise, total, variable
 from symrisk.budget import spend
 from symrisk.special import Held, IntegerRoot, Opaque, Pinned, Root, defined, record_of
 from symrisk.special.arb.ball import INFINITY, MINUS_INFINITY, ZERO, Ball, magnitude, within
@@ -61,7 +61,7 @@ def compiled(expr: Basic) -> Compiled:
     if isinstance(expr, Relational):
         return Compiled(_relation, _each(expr.args), _SIGNS[expr.rel_op])
     if isinstance(expr, sp.Piecewise):
-        return Compiled(_piecewise, _each(part for pair in expr.args for part in pair.args))
+        return piecewise(_each(part for pair in expr.args for part in pair.args))
     if isinstance(expr, (sp.Integral, sp.Sum)):
         return _with_limits(expr)
     if isinstance(expr, (Root, IntegerRoot)):
@@ -305,13 +305,6 @@ def _entry(node: Compiled, scope: Scope, prec: int) -> Ball:
 
 def _relation(node: Compiled, scope: Scope, prec: int) -> bool:
     return scope.compare(node.children[0], node.children[1], prec) in node.data
-
-
-def _piecewise(node: Compiled, scope: Scope, prec: int) -> Ball:
-    for value, condition in zip(node.children[::2], node.children[1::2], strict=True):
-        if scope.value(condition, prec):
-            return scope.value(value, prec)
-    raise LiteralNaN
 
 
 def _connective(node: Compiled, scope: Scope, prec: int) -> bool:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from math import prod
 
-from sympy import And, Dummy, Expr, Heaviside, Lambda, Mul, Not, Or, Piecewise, S, exp, oo
+from sympy import Add, And, Dummy, Expr, Heaviside, Lambda, Mul, Not, Or, Piecewise, S, exp, oo
 from sympy.logic.boolalg import Boolean
 
 from symrisk.balls import evaluate
@@ -46,7 +46,7 @@ def unsplit(g: Expr, loss: Loss, payoff: Expr, domain: Boolean, reason: Step) ->
 
 def survival_integral(g: Expr, loss: Loss, payoff: Expr, facts: Facts) -> Expr:
     """h(0), plus ∫ g(S) dh over positive amounts, less ∫ (1 − g(S)) dh over negative ones. It may diverge."""
-    survival = loss.survival_expression(X)
+    survival = _with_open_ends(loss.survival_expression(X))
     if g == U and not _is_entire(payoff):
         level = bound_variable("u", survival, payoff)
         quantile = Root(Lambda(X, survival - level), -oo, oo)
@@ -60,6 +60,16 @@ def survival_integral(g: Expr, loss: Loss, payoff: Expr, facts: Facts) -> Expr:
     if substitute(survival, {X: Dummy(negative=True)}) != 1:
         total -= integral(slope * (1 - weight), X, -oo, S.Zero)
     return for_users(total)
+
+
+def _with_open_ends(survival: Expr) -> Expr:
+    """A shift leaves the end of a support as ∞ − a, with which no amount can be compared."""
+    ends = [end for end in survival.atoms(Add) if end.has(oo, -oo) and _is_shifted_infinity(end)]
+    return substitute(survival, {end: _absorbed(end) for end in ends}) if ends else survival
+
+
+def _is_shifted_infinity(end: Expr) -> bool:
+    return all(term in (oo, -oo) or (term.is_polynomial() and not term.has(oo, -oo)) for term in end.args)
 
 
 def _with_roots_solved(survival: Expr, facts: Facts) -> Expr:
@@ -128,6 +138,11 @@ def _plain_value(g: Expr, end: Expr, facts: Facts) -> Expr:
     value = value.replace(
         lambda part: part.is_Pow and part.base == 0 and facts.positive(part.exp), lambda _: S.Zero
     )
+    return _absorbed(value)
+
+
+def _absorbed(value: Expr) -> Expr:
+    """With ∞ for ∞ − a, since the parameters are finite."""
     for infinity in (oo, -oo):
         value = value.replace(
             lambda part, i=infinity: part.is_Add and i in part.args, lambda _, i=infinity: i
@@ -163,7 +178,8 @@ def _tail(arc: Expr, loss: Loss, payoff: Expr, side: int, facts: Facts) -> list[
     parts = loss.components if is_straight and all(part.is_declared for _, part in loss.components) else ()
     found = []
     for share, part in parts or [(S.One, loss)]:
-        survival = beside(_with_roots_solved(part.survival_expression(X), facts), X, side * oo, -side, facts)
+        survival = _with_roots_solved(_with_open_ends(part.survival_expression(X)), facts)
+        survival = beside(survival, X, side * oo, -side, facts)
         beyond = survival if side > 0 else 1 - survival
         if beyond == 0:
             continue
