@@ -25,6 +25,9 @@ MOST_DIGITS = 1000
 FLOAT64_DIGITS = 9
 """What can be vouched for when a function is known only in float64."""
 
+STEPS_FOR_A_VALUE = 200_000
+"""What all the attempts at one value of up to 17 digits may take together."""
+
 _SPARE_BITS = 6
 _MOST_DIGITS_IN_FLOATS = 12
 _VERY_LONG_TABLE = 2500

@@ -8,7 +8,7 @@ import mpmath
 from sympy import Expr, Integral, Symbol
 
 from symrisk.balls import NotConverged
-from symrisk.balls.evaluation import Reading, most_digits, reading
+from symrisk.balls.evaluation import STEPS_FOR_A_VALUE, Reading, most_digits, reading
 from symrisk.budget import OutOfSteps, budget
 from symrisk.calculus.identity import is_identically_zero
 from symrisk.errors import SymriskWarning
@@ -17,8 +17,8 @@ from symrisk.signs.facts import Facts
 from symrisk.special import Approximate
 from symrisk.special.numbers import parameters_of, pin, substitute
 
-_STEPS = 400_000
-_FEW_DIGITS = 5
+_STEPS_FOR_MANY_DIGITS = 400_000
+_FEW_DIGITS, _STEPS_FOR_FEW = 5, 50_000
 
 
 def to_digits(
@@ -49,11 +49,20 @@ def _in_budget(
     value: Expr, definition: Expr | None, mapping: Mapping[Symbol, Expr], digits: int
 ) -> tuple[Reading, int]:
     """The value, and its digits: those asked for if the steps suffice, and else a few."""
-    for wanted in dict.fromkeys((digits, min(digits, _FEW_DIGITS))):
-        # Quadrature takes more points, and dearer ones, as the digits grow.
-        with suppress(OutOfSteps), budget(_STEPS * max(1, wanted / 17) ** 2):
+    for wanted, steps in _attempts(digits):
+        with suppress(OutOfSteps), budget(steps):
             return _read(value, definition, mapping, wanted), wanted
     raise NotConverged("the value is undecided: it takes too many steps; compile() gives it in float64")
+
+
+def _attempts(digits: int) -> list[tuple[int, float]]:
+    """The digits to try for, each with its steps."""
+    if digits <= _FEW_DIGITS:
+        return [(digits, STEPS_FOR_A_VALUE)]
+    if digits <= 17:
+        return [(digits, STEPS_FOR_A_VALUE - _STEPS_FOR_FEW), (_FEW_DIGITS, _STEPS_FOR_FEW)]
+    # Quadrature takes more points, and dearer ones, as the digits grow.
+    return [(digits, _STEPS_FOR_MANY_DIGITS * (digits / 17) ** 2), (_FEW_DIGITS, STEPS_FOR_A_VALUE)]
 
 
 def _read(value: Expr, definition: Expr | None, mapping: Mapping[Symbol, Expr], digits: int) -> Reading:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
 from operator import eq, ge, gt, le, lt, ne
 from typing import Any
@@ -9,6 +10,8 @@ from typing import Any
 from sympy import Basic, Expr, Float, Integral, Piecewise, Rational, S, Sum, Symbol, ceiling, floor
 
 from symrisk.balls import evaluate, holds
+from symrisk.balls.evaluation import STEPS_FOR_A_VALUE
+from symrisk.budget import optional
 from symrisk.errors import SymriskError
 from symrisk.special import Held, IntegerRoot, Pinned, Root, parameters_of, substitute
 from symrisk.special.numbers import shortest_decimal
@@ -72,11 +75,10 @@ def exactly_holds(condition: Basic, values: Mapping[Symbol, Expr]) -> bool:
 
 
 def precise_value(expr: Expr, values: Mapping[Symbol, Expr]) -> Any:
-    """An `mpf`, or None where even high precision finds no value."""
-    try:
+    """An `mpf`, or None where even high precision finds no value in the steps allowed."""
+    with optional(STEPS_FOR_A_VALUE), suppress(SymriskError, ZeroDivisionError):
         return evaluate(expr, values, digits=16)
-    except (SymriskError, ZeroDivisionError):
-        return None
+    return None
 
 
 def decimal_value(expr: Expr, point: Point) -> float:

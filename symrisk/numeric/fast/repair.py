@@ -8,10 +8,26 @@ from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
-from sympy import Add, And, Basic, Expr, Integral, Mul, Piecewise, Pow, Rational, Sum, Symbol, expand_mul
+from sympy import (
+    Add,
+    And,
+    Basic,
+    Expr,
+    Integral,
+    Limit,
+    Mul,
+    Piecewise,
+    Pow,
+    Rational,
+    Sum,
+    Symbol,
+    expand_mul,
+)
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from symrisk.balls.evaluation import STEPS_FOR_A_VALUE
+from symrisk.budget import optional
 from symrisk.numeric.fast import exact
 from symrisk.numeric.fast.interpolation import Singularity, interpolated, singularities
 from symrisk.numeric.fast.machine.decisions import as_decimals, at_each_point, doubt_near_one
@@ -189,9 +205,9 @@ class Repair:
 
     @cached_property
     def _singularities(self) -> list[Singularity]:
-        """None are tried if one integral runs at each point of another, since high precision is quicker."""
+        """None are tried for a limit, or an integral at each point of another: high precision is quicker."""
         integrals = self.expr.atoms(Integral)
-        if any(
+        if self.expr.has(Limit) or any(
             inner.has(*outer.variables) for outer in integrals for inner in outer.function.atoms(Integral)
         ):
             return []
@@ -239,13 +255,16 @@ class Repair:
         """The value and its shift."""
         binaries, decimals = exact.binaries(point), exact.decimals(point)
         value = None
-        if exact.exactly_holds(self.domain & self.finite_if, binaries) and exact.same_atoms(self.expr, point):
-            value = self._value(point, binaries)
-        levels = {symbol: (decimals if 0 < x < 1 else binaries)[symbol] for symbol, x in point.items()}
-        if value is None or levels != binaries:
-            by_decimals = self._value(point, decimals if value is None else levels)
-            if value is None or (by_decimals is not None and self._parted(point, value, by_decimals)):
-                value = by_decimals
+        with optional(STEPS_FOR_A_VALUE):
+            if exact.exactly_holds(self.domain & self.finite_if, binaries) and exact.same_atoms(
+                self.expr, point
+            ):
+                value = self._value(point, binaries)
+            levels = {symbol: (decimals if 0 < x < 1 else binaries)[symbol] for symbol, x in point.items()}
+            if value is None or levels != binaries:
+                by_decimals = self._value(point, decimals if value is None else levels)
+                if value is None or (by_decimals is not None and self._parted(point, value, by_decimals)):
+                    value = by_decimals
         if value is None:
             return np.nan, 0.0
         # A finite value past float64 must not pass for an infinite one.
