@@ -5,20 +5,22 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 import mpmath
-from sympy import Expr, Integral, Symbol
+from sympy import Expr, Integral, Symbol, false
 
 from symrisk.balls import NotConverged
 from symrisk.balls.evaluation import STEPS_FOR_A_VALUE, Reading, most_digits, reading
-from symrisk.budget import OutOfSteps, budget
+from symrisk.budget import OutOfSteps, budget, one_derivation
 from symrisk.calculus.identity import is_identically_zero
-from symrisk.errors import SymriskWarning
+from symrisk.errors import SymriskError, SymriskWarning
 from symrisk.results.estimates import estimated, warn_beyond
+from symrisk.results.restriction import Source
 from symrisk.signs.facts import Facts
 from symrisk.special import Approximate
 from symrisk.special.numbers import parameters_of, pin, substitute
 
 _STEPS_FOR_MANY_DIGITS = 400_000
-_FEW_DIGITS, _STEPS_FOR_FEW = 5, 50_000
+_STEPS_FOR_TAILS = 20_000
+_FEW_DIGITS = 5
 
 
 def to_digits(
@@ -45,6 +47,18 @@ def to_digits(
     return found.value
 
 
+def is_proved_not_finite(source: Source, mapping: Mapping[Symbol, Expr]) -> bool:
+    """Tails that were undecided in symbols may take only a few steps with numbers."""
+    with suppress(SymriskError), one_derivation() as shared:
+        kept = max(shared.left - _STEPS_FOR_TAILS, 0)
+        shared.left -= kept
+        try:
+            return bool(source(mapping).finite_if == false)
+        finally:
+            shared.left += kept
+    return False
+
+
 def _in_budget(
     value: Expr, definition: Expr | None, mapping: Mapping[Symbol, Expr], digits: int
 ) -> tuple[Reading, int]:
@@ -52,15 +66,15 @@ def _in_budget(
     for wanted, steps in _attempts(digits):
         with suppress(OutOfSteps), budget(steps):
             return _read(value, definition, mapping, wanted), wanted
-    raise NotConverged("the value is undecided: it takes too many steps; compile() gives it in float64")
+    raise NotConverged(
+        "the value is undecided: it takes too many steps; ask for fewer digits, or use compile() for float64"
+    )
 
 
 def _attempts(digits: int) -> list[tuple[int, float]]:
     """The digits to try for, each with its steps."""
-    if digits <= _FEW_DIGITS:
-        return [(digits, STEPS_FOR_A_VALUE)]
     if digits <= 17:
-        return [(digits, STEPS_FOR_A_VALUE - _STEPS_FOR_FEW), (_FEW_DIGITS, _STEPS_FOR_FEW)]
+        return [(digits, STEPS_FOR_A_VALUE)]
     # Quadrature takes more points, and dearer ones, as the digits grow.
     return [(digits, _STEPS_FOR_MANY_DIGITS * (digits / 17) ** 2), (_FEW_DIGITS, STEPS_FOR_A_VALUE)]
 

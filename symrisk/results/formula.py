@@ -19,7 +19,7 @@ from symrisk.errors import SymriskError, SymriskWarning
 from symrisk.results import approximation
 from symrisk.results.arithmetic import NOT_FINITE, combined, shared_symbols
 from symrisk.results.as_number import AsNumber
-from symrisk.results.digits import to_digits
+from symrisk.results.digits import is_proved_not_finite, to_digits
 from symrisk.results.evidence import Evidence
 from symrisk.results.naming import Naming
 from symrisk.results.operators import Operators
@@ -214,7 +214,10 @@ class Formula(AsNumber, Operators):
         try:
             return to_digits(value, self.definition, mapping, int(digits))
         except NotConverged:
-            if self._source is None or not is_lost(self, mapping):
+            if self._source is None or not (
+                is_lost(self, mapping)
+                or (self.finite_if is None and is_proved_not_finite(self._source, mapping))
+            ):
                 raise
         return self._source(mapping).evalf(digits)
 

@@ -73,3 +73,11 @@ def test_composed_problems(index, point, expected):
     formula = sr.derive(*tuple(problem(30, index))[:2])
     assert float(formula.evalf(10, **point)) == pytest.approx(expected, rel=1e-10)
     assert formula.compile()(**point) == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::symrisk.SymriskWarning")
+def test_tails_that_are_undecided_in_symbols_are_decided_with_numbers():
+    # The survival function falls like x^(−3/2), so its square root has no integral.
+    measure = 'TailDistortion(Distortion("0.75*sqrt(u) + 0.25*u"), 0.25)'
+    assert sr.derive(measure, "InverseGamma(1.5, 3).excess(a).maximum(3)").evalf(10, a=0.5) == math.inf
