@@ -25,7 +25,7 @@ MOST_DIGITS = 1000
 FLOAT64_DIGITS = 9
 """What can be vouched for when a function is known only in float64."""
 
-STEPS_FOR_A_VALUE = 200_000
+STEPS_FOR_A_VALUE = 400_000
 """What all the attempts at one value of up to 17 digits may take together."""
 
 _SPARE_BITS = 6

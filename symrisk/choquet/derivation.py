@@ -23,7 +23,7 @@ from symrisk.choquet.shapes import Atom, Loss, unmixed
 from symrisk.choquet.unsplit import unsplit
 from symrisk.results.formula import Formula
 from symrisk.results.restriction import with_values
-from symrisk.results.step import Step
+from symrisk.results.step import OUT_OF_STEPS, Step
 from symrisk.signs.cases import TooManyCases, each_case
 from symrisk.signs.facts import Facts
 from symrisk.special import IntegerRoot, U, Unknown, X, pin, release, substitute
@@ -35,7 +35,7 @@ _TAIL = Symbol("ε")
 _STEPS_FOR_A_PART = 10_000
 _PARTS_INCLUDED = 3
 
-TOO_LARGE = Step("budget", "Working this out case by case would take too long.")
+TOO_LARGE = Step(OUT_OF_STEPS, "Working this out case by case would take too long.")
 NOT_CONFIRMED = Step("check", "A formula was found, but the check did not confirm it, so it is not used.")
 
 

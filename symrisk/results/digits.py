@@ -18,9 +18,8 @@ from symrisk.signs.facts import Facts
 from symrisk.special import Approximate
 from symrisk.special.numbers import parameters_of, pin, substitute
 
-_STEPS_FOR_MANY_DIGITS = 400_000
 _STEPS_FOR_TAILS = 20_000
-_FEW_DIGITS = 5
+_FEW_DIGITS, _STEPS_FOR_FEW = 5, 150_000
 
 
 def to_digits(
@@ -73,10 +72,11 @@ def _in_budget(
 
 def _attempts(digits: int) -> list[tuple[int, float]]:
     """The digits to try for, each with its steps."""
-    if digits <= 17:
+    if digits <= _FEW_DIGITS:
         return [(digits, STEPS_FOR_A_VALUE)]
     # Quadrature takes more points, and dearer ones, as the digits grow.
-    return [(digits, _STEPS_FOR_MANY_DIGITS * (digits / 17) ** 2), (_FEW_DIGITS, STEPS_FOR_A_VALUE)]
+    steps = STEPS_FOR_A_VALUE - _STEPS_FOR_FEW if digits <= 17 else STEPS_FOR_A_VALUE * (digits / 17) ** 2
+    return [(digits, steps), (_FEW_DIGITS, _STEPS_FOR_FEW)]
 
 
 def _read(value: Expr, definition: Expr | None, mapping: Mapping[Symbol, Expr], digits: int) -> Reading:

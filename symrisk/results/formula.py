@@ -24,7 +24,7 @@ from symrisk.results.evidence import Evidence
 from symrisk.results.naming import Naming
 from symrisk.results.operators import Operators
 from symrisk.results.restriction import Source, combined_source, is_lost, restricted, with_values
-from symrisk.results.step import Step
+from symrisk.results.step import OUT_OF_STEPS, Step
 from symrisk.results.values import assumed, condition_at, domain_at, find_symbol, read_values
 from symrisk.special import Approximate, IntegerRoot, Root
 from symrisk.special.numbers import parameters_of, substitute
@@ -216,6 +216,7 @@ class Formula(AsNumber, Operators):
         except NotConverged:
             if self._source is None or not (
                 is_lost(self, mapping)
+                or (mapping and any(step.name == OUT_OF_STEPS for step in self.steps))
                 or (self.finite_if is None and is_proved_not_finite(self._source, mapping))
             ):
                 raise

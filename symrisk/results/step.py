@@ -12,6 +12,8 @@ from symrisk.printing.statement import Statement
 from symrisk.printing.text_layout import text_lines, wrapped
 from symrisk.signs.factoring import like_powers_joined
 
+OUT_OF_STEPS = "budget"
+"""The name of the step which says that the budget ran out."""
 SAMPLED = "sampled"
 """The name of a step that says what was assumed after sampling. It is printed with the formula."""
 DOUBT = "doubt"

@@ -8,6 +8,7 @@ from sympy import Integral, Piecewise, Rational, Symbol, exp, floor, log, oo, si
 import symrisk as sr
 from symrisk import budget
 from symrisk.balls import NotConverged, evaluate, scope
+from symrisk.balls.evaluation import STEPS_FOR_A_VALUE
 from symrisk.numeric.fast.exact import precise_value
 from tests.differential.problems import problem
 
@@ -53,9 +54,9 @@ def test_one_value_gives_up_within_its_steps(monkeypatch):
     waves = Integral(sin(x**3), (x, 0, 50))
     with pytest.raises(NotConverged, match="too many steps"):
         sr.Formula(waves).evalf()
-    assert sum(charges) <= 205_000
+    assert sum(charges) <= STEPS_FOR_A_VALUE + 5_000
     charges.clear()
-    assert precise_value(waves, {}) is None and sum(charges) <= 205_000
+    assert precise_value(waves, {}) is None and sum(charges) <= STEPS_FOR_A_VALUE + 5_000
 
 
 @pytest.mark.slow

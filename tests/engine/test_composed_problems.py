@@ -1,16 +1,19 @@
 """Composed problems that lead SymPy astray, or into many cases. Values are from SciPy or the oracle."""
 
 import pickle
+from itertools import product
 
+import numpy as np
 import pytest
 from scipy import integrate, stats
 from sympy import LambertW, Piecewise, Rational, Symbol, betainc_regularized
 
 import symrisk as sr
+from symrisk.balls import holds
 from symrisk.calculus.algebra import integral
 from symrisk.laws.composition import transforms
 from symrisk.signs.facts import Facts
-from symrisk.special import X, substitute, tcdf
+from symrisk.special import IntegerRoot, X, substitute, tcdf
 from symrisk.syntax.expressions import as_expression
 from symrisk.validation.maps import direction_everywhere
 from tests.differential.problems import problem
@@ -105,3 +108,27 @@ def test_sympy_can_put_in_a_level_that_ties_with_a_probability():
 def test_a_root_with_no_value_and_a_constant_integrand(seed, index):
     found = findings(problem(seed, index), 60)
     assert [str(finding) for finding in found if finding.kind in ("wrong", "crashed")] == []
+
+
+def test_a_sum_ends_where_its_terms_have_underflowed():
+    beyond = -np.expm1(-stats.poisson(0.5).sf(np.arange(60)) / 2)
+    formula = sr.derive("MinMaxVar(1)", "Poisson(0.5).maximum(0.5)")
+    assert formula.compile()() == pytest.approx(np.sum(1 - (1 - np.sqrt(beyond)) ** 2), rel=1e-12)
+
+
+@pytest.mark.slow
+def test_an_unsplit_integral_that_does_not_converge_is_derived_again():
+    formula = sr.derive("TVaR(c)", "GEV(xi=a, sigma=1, mu=b).maximum(3)")
+    largest = integrate.quad(lambda x: -np.expm1(-3 * stats.genextreme(-0.5).sf(x)), 0, np.inf)[0]
+    below = integrate.quad(lambda x: np.exp(-3 * stats.genextreme(-0.5).sf(x)) - np.exp(-3), -2, 0)[0]
+    assert float(formula.evalf(10, a=0.5, b=0, c=0)) == pytest.approx(largest - below, rel=1e-8)
+
+
+@pytest.mark.slow
+def test_a_condition_with_many_cases_is_stated_as_it_is_defined():
+    law = sr.Binomial(3, 0.25).distort(sr.RVaR(alpha="a", beta=0.9)).truncate(high="b")
+    assert not law.domain.has(IntegerRoot)
+    a, b = sorted(law.symbols, key=str)
+    for level, top in product((0.25, 0.5, 0.875), (-1, 0, 1, 2, 3)):
+        is_valid = holds(law.domain, {a: Rational(level), b: Rational(top)})
+        assert is_valid == (stats.binom(3, 0.25).cdf(top) > level)

@@ -6,23 +6,28 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from sympy import Add, Expr, Piecewise, S, false, oo, true
+from sympy import Add, And, Expr, Integral, Limit, Piecewise, S, Sum, false, oo, true
 from sympy.logic.boolalg import Boolean
 
+from symrisk.budget import optional
 from symrisk.choquet.operations.cutting import cut
 from symrisk.choquet.operations.mapping import mapped, rescaled
 from symrisk.choquet.overlap import Overlap
 from symrisk.choquet.shapes import Atom, Loss, Piece, Span, below, unmixed
 from symrisk.errors import SymriskError
-from symrisk.laws.composition.composed import Derived, operand
+from symrisk.laws.composition.composed import Composed, Derived, operand
 from symrisk.laws.composition.layers import require_retention
 from symrisk.laws.law import Law
 from symrisk.parameters import Range, spell
 from symrisk.parameters.compound import read_arguments
 from symrisk.signs.cases import cases, piecewise
 from symrisk.signs.facts import Facts
-from symrisk.special.numbers import pin, release
+from symrisk.special import IntegerRoot, Root
+from symrisk.special.masks import POSITIVE, relation
+from symrisk.special.numbers import parameters_of, pin, release
 from symrisk.special.variables import X
+
+_STEPS_BY_CASES = 40_000
 
 
 class _Conditioned(Derived):
@@ -32,9 +37,6 @@ class _Conditioned(Derived):
     def _range(self) -> tuple[Expr, Expr, Expr]:
         """low, high and shift."""
         raise NotImplementedError
-
-    def _is_possible(self, facts: Facts) -> Boolean:
-        return is_possible(self.law, *self._range[:2], facts)
 
     def _applied(self, pieces: Sequence[Piece], facts: Facts) -> Sequence[Piece]:
         low, high, shift = map(pin, self._range)
@@ -59,8 +61,7 @@ class _Conditioned(Derived):
     @property
     def _tails(self) -> list[Expr]:
         """P(X > low) and P(X > high)."""
-        ends = map(pin, self._range[:2])
-        return [S(int(e == -oo)) if e.is_infinite else self.law.survival_expression(e) for e in ends]
+        return _tails_at(self.law, self._range[:2])
 
     def named_quantile(self, p: Expr, upper: bool, facts: Facts) -> Expr | None:
         top, bottom = map(facts.resolve, self._tails)
@@ -93,8 +94,10 @@ class Truncated(_Conditioned):
         ends = f"({spell(self.low)}, {spell(self.high)}]"
         if ordered == false:
             raise SymriskError(f"truncate needs low < high, but got {ends}; give the lower end first")
-        return self._where(
-            self._is_possible,
+        return where_possible(
+            self,
+            self.law,
+            self._range[:2],
             f"{self.law!r} has no probability in {ends}; choose a range that meets its support",
             ordered,
         )
@@ -116,8 +119,10 @@ class Excess(_Conditioned):
         self._hold(law=law, **read_arguments(d=d))
 
     def _requirements(self) -> Boolean:
-        return self._where(
-            self._is_possible,
+        return where_possible(
+            self,
+            self.law,
+            self._range[:2],
             f"{self.law!r} never exceeds d = {spell(self.d)}; choose a d below the end of its support",
             require_retention("d", self.d, self.law),
         )
@@ -135,9 +140,34 @@ def between(law: Loss, low: Expr, high: Expr, facts: Facts) -> list[Piece]:
     return cut(cut(law.pieces(facts), pin(low), facts)[1], pin(high), facts)[0]
 
 
-def is_possible(law: Loss, low: Expr, high: Expr, facts: Facts) -> Boolean:
-    """Whether low < X ≤ high has any probability. A mixture's parts need no sorting for that."""
-    return S(any(has_probability(between(part, low, high, facts), facts) for part in unmixed(law)))
+def where_possible(
+    whole: Composed, law: Law, ends: tuple[Expr, Expr], complaint: str, given: Boolean
+) -> Boolean:
+    """Where a part of the whole has some probability between the ends. Raises the complaint if nowhere."""
+
+    def is_possible(facts: Facts) -> Boolean:
+        # A mixture's parts need no sorting for this.
+        return S(any(has_probability(between(part, *ends, facts), facts) for part in unmixed(law)))
+
+    if whole.symbols:
+        with optional(_STEPS_BY_CASES):
+            if (found := whole._where(is_possible, complaint, given)).atoms(IntegerRoot) <= given.atoms(
+                IntegerRoot
+            ):
+                return found
+        # The cases are long to find or to read, so state the condition as it is defined.
+        top, bottom = _tails_at(law, ends)
+        if parameters_of(gap := top - bottom) and not gap.has(
+            Limit, Integral, Sum, Root, S.NaN, S.ComplexInfinity
+        ):
+            return And(
+                given, release(Facts(And(whole.domain, given)).reduce(relation(top, POSITIVE, bottom)))
+            )
+    return whole._where(is_possible, complaint, given)
+
+
+def _tails_at(law: Law, ends: tuple[Expr, Expr]) -> list[Expr]:
+    return [S(int(e == -oo)) if e.is_infinite else law.survival_expression(e) for e in map(pin, ends)]
 
 
 def has_probability(pieces: Sequence[Piece], facts: Facts) -> Boolean:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial, reduce
+from functools import reduce
 from typing import Any
 
 from sympy import Add, Expr, S, Symbol, oo
@@ -12,7 +12,7 @@ from symrisk.choquet.operations.mapping import rescaled
 from symrisk.choquet.operations.merging import merged
 from symrisk.choquet.shapes import Loss, Piece
 from symrisk.laws.composition.composed import Composed, require_law
-from symrisk.laws.composition.conditioning import Truncated, between, is_possible
+from symrisk.laws.composition.conditioning import Truncated, between, where_possible
 from symrisk.laws.law import Law
 from symrisk.parameters import Range, real, spell
 from symrisk.parameters.compound import apart, listed, read_arguments, spell_list
@@ -100,14 +100,18 @@ class Spliced(Composed):
         condition = _WEIGHT.require("weight", self.weight)
         place = f"threshold = {spell(self.threshold)}; move the threshold into its support"
         if self.weight != 0:
-            condition = self._where(
-                partial(is_possible, self.body, -oo, self.threshold),
+            condition = where_possible(
+                self,
+                self.body,
+                (-oo, self.threshold),
                 f"the body {self.body!r} has no probability at or below {place}",
                 condition,
             )
         if self.weight != 1:
-            condition = self._where(
-                partial(is_possible, self.tail, self.threshold, oo),
+            condition = where_possible(
+                self,
+                self.tail,
+                (self.threshold, oo),
                 f"the tail {self.tail!r} has no probability above {place}",
                 condition,
             )

@@ -12,6 +12,7 @@ _MOST_COSTLY_TERMS = 1 << 11
 _ALWAYS_IN_FULL = 1 << 12
 _VALUES_AT_ONCE = 1 << 16
 _LEAST_ACCURACY = 1e-3
+_UNDERFLOWED = 1e-100
 
 
 class Summation(OverRange):
@@ -48,6 +49,8 @@ class Summation(OverRange):
             done += width
             before, end = np.abs(terms[:, -4:-2]).sum(axis=1), np.abs(terms[:, -2:]).sum(axis=1)
             rest = np.where(end == 0, 0.0, np.where(end < before, end * before / (before - end), np.inf))
+            # Terms that rest on the floor of underflow have died too, though they fall no further.
+            rest = np.where((end <= before) & (end < _UNDERFLOWED * np.abs(total[rows])), 0.0, rest)
             died = (rest < 1e-17 * np.abs(total[rows])) & ((last - first)[rows, 0] > _ALWAYS_IN_FULL)
             if not self.smooth:
                 died &= np.isinf(last[rows, 0]) & ((end > 0) | (done > _ALWAYS_IN_FULL))
