@@ -30,7 +30,7 @@ from symrisk.calculus.algebra import SEALED
 from symrisk.errors import SymriskError
 from symrisk.signs.atoms import split_root
 from symrisk.signs.facts import Facts, Fork
-from symrisk.special import record_of
+from symrisk.special import IntegerRoot, Root, record_of
 from symrisk.special.numbers import build, pin, release, substitute
 
 _INFINITE = (oo, -oo)
@@ -79,10 +79,17 @@ def value_at(expr: Expr, var: Symbol, point: Expr, side: int, facts: Facts) -> E
 def is_clean(value: Expr) -> bool:
     """Whether plain substitution gave an ordinary finite expression."""
     if isinstance(value, SEALED):
-        return True
+        return all(end in _INFINITE or is_clean(end) for end in _ends(value))
     if value in _UNCLEAN or (value.is_Pow and value.base == 0):
         return False
     return all(map(is_clean, value.args))
+
+
+def _ends(node: Basic) -> list[Expr]:
+    """The ends of the range of an integral, a sum or a root."""
+    if isinstance(node, Integral | Sum):
+        return [end for _, *ends in node.limits for end in ends]
+    return [node.low, node.high] if isinstance(node, Root | IntegerRoot) else []
 
 
 def has_value(expr: Basic, values: Mapping[Symbol, Expr], facts: Facts | None = None) -> bool:

@@ -57,7 +57,7 @@ def survival_integral(g: Expr, loss: Loss, payoff: Expr, facts: Facts) -> Expr:
     weight = distorted_survival(g, survival) if whole is None else substitute(whole, {U: survival})
     slope = derivative(payoff, X)
     total = substitute(payoff, {X: S.Zero}) + integral(slope * weight, X, S.Zero, oo)
-    if substitute(survival, {X: Dummy(negative=True)}) != 1:
+    if _may_be_negative(survival):
         total -= integral(slope * (1 - weight), X, -oo, S.Zero)
     return for_users(total)
 
@@ -70,6 +70,12 @@ def _with_open_ends(survival: Expr) -> Expr:
 
 def _is_shifted_infinity(end: Expr) -> bool:
     return all(term in (oo, -oo) or (term.is_polynomial() and not term.has(oo, -oo)) for term in end.args)
+
+
+def _may_be_negative(survival: Expr) -> bool:
+    with suppress(TypeError):  # A row that is not for negative amounts may compare a root of one.
+        return bool(substitute(survival, {X: Dummy(negative=True)}) != 1)
+    return True
 
 
 def _with_roots_solved(survival: Expr, facts: Facts) -> Expr:

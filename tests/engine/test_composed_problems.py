@@ -6,14 +6,15 @@ from itertools import product
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from sympy import LambertW, Piecewise, Rational, Symbol, betainc_regularized
+from sympy import LambertW, Piecewise, Rational, S, Symbol, betainc_regularized, exp, log, oo
 
 import symrisk as sr
 from symrisk.balls import holds
 from symrisk.calculus.algebra import integral
+from symrisk.calculus.ends import has_value
 from symrisk.laws.composition import transforms
 from symrisk.signs.facts import Facts
-from symrisk.special import IntegerRoot, X, substitute, tcdf
+from symrisk.special import IntegerRoot, Phiinv, X, phi, substitute, tcdf
 from symrisk.syntax.expressions import as_expression
 from symrisk.validation.maps import direction_everywhere
 from tests.differential.problems import problem
@@ -104,8 +105,8 @@ def test_sympy_can_put_in_a_level_that_ties_with_a_probability():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "index"), [(30, 11), (30, 106)])
-def test_a_root_with_no_value_and_a_constant_integrand(seed, index):
+@pytest.mark.parametrize(("seed", "index"), [(30, 11), (30, 106), (32, 270), (32, 624), (32, 710)])
+def test_random_problems_with_awkward_roots_and_ranges(seed, index):
     found = findings(problem(seed, index), 60)
     assert [str(finding) for finding in found if finding.kind in ("wrong", "crashed")] == []
 
@@ -132,3 +133,17 @@ def test_a_condition_with_many_cases_is_stated_as_it_is_defined():
     for level, top in product((0.25, 0.5, 0.875), (-1, 0, 1, 2, 3)):
         is_valid = holds(law.domain, {a: Rational(level), b: Rational(top)})
         assert is_valid == (stats.binom(3, 0.25).cdf(top) > level)
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_compiled_range_whose_ends_meet_at_infinity_is_empty(side):
+    x, p = Symbol("x"), Symbol("p")
+    ends = (Phiinv(1 / p), oo) if side > 0 else (-oo, -Phiinv(1 / p))
+    tail = sr.Formula(1 + integral(phi(x), x, *ends), p >= 1).compile()
+    assert tail(p=np.array([1.0, 4.0])) == pytest.approx([1, 1.75], rel=1e-12)
+
+
+def test_an_end_of_an_integral_that_has_no_value_is_seen():
+    x, a, b = Symbol("x"), Symbol("a"), Symbol("b")
+    assert has_value(integral(exp(x), x, log(a), 0), {a: S.Zero})
+    assert not has_value(integral(exp(x), x, log(a) ** 3 + b * log(a) ** 2, 0), {a: S.Zero})

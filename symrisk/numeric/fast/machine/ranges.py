@@ -112,8 +112,11 @@ class OverRange(Operation):
 
     def _batches(self, frame: Frame, shape: tuple[int, ...]) -> Iterator[tuple[Floats, Batch]]:
         low, high, width = (frame[end] for end in self.ends)
-        kinds = np.broadcast_to(np.isfinite(low.value) + 2 * np.isfinite(high.value), shape)
-        for kind in np.unique(kinds):
+        # An end that is NaN, or infinite on the wrong side, opens no half-line. Such a row stays unknown.
+        is_range = (low.value < np.inf) & (high.value > -np.inf)
+        kinds = np.where(is_range, np.isfinite(low.value) + 2 * np.isfinite(high.value), -1)
+        kinds = np.broadcast_to(kinds, shape)
+        for kind in np.unique(kinds[kinds >= 0]):
             mask = np.asarray(kinds == kind)
             column = partial(_column, mask)
             ends = [
