@@ -5,7 +5,23 @@ from __future__ import annotations
 from itertools import product
 from typing import TYPE_CHECKING
 
-from sympy import Add, Dummy, Expr, Mul, Poly, Pow, S, Symbol, default_sort_key, expand, sqrt
+from sympy import (
+    Add,
+    And,
+    Dummy,
+    Expr,
+    Mul,
+    Or,
+    Poly,
+    Pow,
+    S,
+    Symbol,
+    default_sort_key,
+    expand,
+    expand_log,
+    log,
+    sqrt,
+)
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
@@ -16,7 +32,7 @@ from symrisk.signs.polynomials import TooLarge, is_rational, named, polynomial, 
 from symrisk.signs.unwrapping import unwrapped
 from symrisk.special import masks
 from symrisk.special.masks import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, is_strict, relation, within
-from symrisk.special.numbers import Pinned, pin
+from symrisk.special.numbers import Pinned, pin, release
 
 if TYPE_CHECKING:
     from symrisk.signs.facts import Facts
@@ -39,7 +55,18 @@ def restated(condition: Relational, facts: Facts) -> Boolean:
     result = _restated(expr, mask, facts, unwrappings=4)
     if len(variables(expr)) > 1 and not is_rational(result) and _size(result) + 3 >= _size(condition):
         return _stated(condition.lhs, mask, condition.rhs, facts)
-    return result
+    return _with_plain_bounds(result)
+
+
+def _with_plain_bounds(condition: Boolean) -> Boolean:
+    """ln 4/ln 2 as 2."""
+    if isinstance(condition, And | Or):
+        return (all_of if isinstance(condition, And) else any_of)(*map(_with_plain_bounds, condition.args))
+    if isinstance(condition, Relational) and condition.rhs.has(log) and not variables(condition.rhs):
+        bound = expand_log(release(condition.rhs), factor=True)
+        if bound.is_Rational:
+            return condition.func(condition.lhs, pin(bound), evaluate=False)
+    return condition
 
 
 def _size(condition: Boolean) -> int:

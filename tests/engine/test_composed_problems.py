@@ -147,3 +147,8 @@ def test_an_end_of_an_integral_that_has_no_value_is_seen():
     x, a, b = Symbol("x"), Symbol("a"), Symbol("b")
     assert has_value(integral(exp(x), x, log(a), 0), {a: S.Zero})
     assert not has_value(integral(exp(x), x, log(a) ** 3 + b * log(a) ** 2, 0), {a: S.Zero})
+
+
+def test_a_bound_that_is_a_ratio_of_logarithms_is_put_plainly():
+    b = Symbol("b")
+    assert Facts(b > 0).reduce(2**-b > Rational(1, 4)) == (b < 2)
