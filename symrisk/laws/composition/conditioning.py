@@ -28,6 +28,7 @@ from symrisk.special.numbers import parameters_of, pin, release
 from symrisk.special.variables import X
 
 _STEPS_BY_CASES = 40_000
+_UNFIT_FOR_A_DOMAIN = (Limit, Integral, Sum, Root, S.NaN, S.ComplexInfinity)
 
 
 class _Conditioned(Derived):
@@ -151,18 +152,14 @@ def where_possible(
 
     if whole.symbols:
         with optional(_STEPS_BY_CASES):
-            if (found := whole._where(is_possible, complaint, given)).atoms(IntegerRoot) <= given.atoms(
-                IntegerRoot
-            ):
+            found = whole._where(is_possible, complaint, given)
+            if found.atoms(IntegerRoot) <= given.atoms(IntegerRoot):
                 return found
         # The cases are long to find or to read, so state the condition as it is defined.
         top, bottom = _tails_at(law, ends)
-        if parameters_of(gap := top - bottom) and not gap.has(
-            Limit, Integral, Sum, Root, S.NaN, S.ComplexInfinity
-        ):
-            return And(
-                given, release(Facts(And(whole.domain, given)).reduce(relation(top, POSITIVE, bottom)))
-            )
+        if parameters_of(top - bottom) and not (top - bottom).has(*_UNFIT_FOR_A_DOMAIN):
+            stated = Facts(And(whole.domain, given)).reduce(relation(top, POSITIVE, bottom))
+            return And(given, release(stated))
     return whole._where(is_possible, complaint, given)
 
 
