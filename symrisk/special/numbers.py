@@ -291,6 +291,8 @@ def _is_indeterminate(node: Basic, arguments: list[Basic]) -> bool:
     if node.is_Mul or node.is_Pow:
         has_zero = arguments[1] is S.Zero if node.is_Pow else any(a is S.Zero for a in arguments)
         return has_zero and any(map(_is_unbounded, arguments))
+    if isinstance(node, sympy.Min | sympy.Max):  # SymPy raises for what it cannot order.
+        return any(argument is S.NaN or argument.is_extended_real is False for argument in arguments)
     return isinstance(node, sympy.Function) and any(argument is S.NaN for argument in arguments)
 
 

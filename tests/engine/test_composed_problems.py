@@ -105,7 +105,9 @@ def test_sympy_can_put_in_a_level_that_ties_with_a_probability():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "index"), [(30, 11), (30, 106), (32, 270), (32, 624), (32, 710)])
+@pytest.mark.parametrize(
+    ("seed", "index"), [(30, 11), (30, 106), (32, 270), (32, 624), (32, 710), (33, 3), (33, 56), (33, 304)]
+)
 def test_random_problems_with_awkward_roots_and_ranges(seed, index):
     found = findings(problem(seed, index), 60)
     assert [str(finding) for finding in found if finding.kind in ("wrong", "crashed")] == []

@@ -190,7 +190,9 @@ class Transformed(Derived, Typed):
     def _rising_pieces(self, pieces: Sequence[Piece], facts: Facts) -> list[Piece]:
         rest, h = list(pieces), self._sign * pin(self.function)
         low, high = lowest(rest[0], facts), highest(rest[-1], facts)
-        stretches = [] if precedes(high, low, facts) else smooth_pieces(h, X, low, high, facts)
+        if precedes(high, low, facts):
+            return collapsed(rest, facts.resolve(substitute(h, {X: low})))
+        stretches = smooth_pieces(h, X, low, high, facts)
         if len(stretches) == 1 and not h.has(*BRANCHING, floor, ceiling):
             return _through(rest, h, facts)
         built: list[Piece] = []
