@@ -86,6 +86,8 @@ def joined(general: Formula, specials: Sequence[Special], domain: Boolean, why: 
         rows = [(own.otherwise, at) for at, own in moved if own._finite != true]
         rest = rows[-1][0] if rows and general._finite == true else otherwise
         otherwise = _branched([row for row in rows if row[0] != rest], rest)
+    if finite == false:
+        expr = otherwise
     is_decided = all(part.finite_if is not None for part in (general, *(own for _, own in specials)))
     if not is_decided and finite != true:
         expr = Piecewise((expr, finite), (otherwise, True))

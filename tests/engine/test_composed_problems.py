@@ -1,5 +1,6 @@
 """Composed problems that lead SymPy astray, or into many cases. Values are from SciPy or the oracle."""
 
+import math
 import pickle
 from itertools import product
 
@@ -154,3 +155,9 @@ def test_an_end_of_an_integral_that_has_no_value_is_seen():
 def test_a_bound_that_is_a_ratio_of_logarithms_is_put_plainly():
     b = Symbol("b")
     assert Facts(b > 0).reduce(2**-b > Rational(1, 4)) == (b < 2)
+
+
+def test_a_value_that_is_never_finite_may_be_undefined_at_an_edge():
+    formula = sr.derive('Distortion("Min(b*u, 1)", where="b >= 1")', "StudentT(1, a, 1)")
+    for route in (formula.evalf, formula.compile()):
+        assert route(a=0, b=4) == math.inf and math.isnan(route(a=0, b=1))
