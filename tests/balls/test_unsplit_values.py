@@ -9,7 +9,6 @@ import symrisk as sr
 from symrisk import budget
 from symrisk.balls import NotConverged, evaluate, scope
 from symrisk.balls.evaluation import STEPS_FOR_A_VALUE
-from symrisk.numeric.fast.exact import precise_value
 from tests.differential.problems import problem
 
 x, t = Symbol("x", real=True), Symbol("t", real=True)
@@ -55,8 +54,6 @@ def test_one_value_gives_up_within_its_steps(monkeypatch):
     with pytest.raises(NotConverged, match="too many steps"):
         sr.Formula(waves).evalf()
     assert sum(charges) <= STEPS_FOR_A_VALUE + 5_000
-    charges.clear()
-    assert precise_value(waves, {}) is None and sum(charges) <= STEPS_FOR_A_VALUE + 5_000
 
 
 @pytest.mark.slow

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from fractions import Fraction
 from operator import eq, ge, gt, le, lt, ne
 from typing import Any
@@ -10,8 +9,6 @@ from typing import Any
 from sympy import Basic, Expr, Float, Integral, Piecewise, Rational, S, Sum, Symbol, ceiling, floor
 
 from symrisk.balls import evaluate, holds
-from symrisk.balls.evaluation import STEPS_FOR_A_VALUE
-from symrisk.budget import optional
 from symrisk.errors import SymriskError
 from symrisk.special import Held, IntegerRoot, Pinned, Root, parameters_of, substitute
 from symrisk.special.numbers import shortest_decimal
@@ -75,10 +72,11 @@ def exactly_holds(condition: Basic, values: Mapping[Symbol, Expr]) -> bool:
 
 
 def precise_value(expr: Expr, values: Mapping[Symbol, Expr]) -> Any:
-    """An `mpf`, or None where even high precision finds no value in the steps allowed."""
-    with optional(STEPS_FOR_A_VALUE), suppress(SymriskError, ZeroDivisionError):
+    """An `mpf`, or None where even high precision finds no value."""
+    try:
         return evaluate(expr, values, digits=16)
-    return None
+    except (SymriskError, ZeroDivisionError):
+        return None
 
 
 def decimal_value(expr: Expr, point: Point) -> float:

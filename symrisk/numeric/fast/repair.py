@@ -26,8 +26,6 @@ from sympy import (
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from symrisk.balls.evaluation import STEPS_FOR_A_VALUE
-from symrisk.budget import optional
 from symrisk.numeric.fast import exact
 from symrisk.numeric.fast.interpolation import Singularity, interpolated, singularities
 from symrisk.numeric.fast.machine.decisions import as_decimals, at_each_point, doubt_near_one
@@ -255,16 +253,13 @@ class Repair:
         """The value and its shift."""
         binaries, decimals = exact.binaries(point), exact.decimals(point)
         value = None
-        with optional(STEPS_FOR_A_VALUE):
-            if exact.exactly_holds(self.domain & self.finite_if, binaries) and exact.same_atoms(
-                self.expr, point
-            ):
-                value = self._value(point, binaries)
-            levels = {symbol: (decimals if 0 < x < 1 else binaries)[symbol] for symbol, x in point.items()}
-            if value is None or levels != binaries:
-                by_decimals = self._value(point, decimals if value is None else levels)
-                if value is None or (by_decimals is not None and self._parted(point, value, by_decimals)):
-                    value = by_decimals
+        if exact.exactly_holds(self.domain & self.finite_if, binaries) and exact.same_atoms(self.expr, point):
+            value = self._value(point, binaries)
+        levels = {symbol: (decimals if 0 < x < 1 else binaries)[symbol] for symbol, x in point.items()}
+        if value is None or levels != binaries:
+            by_decimals = self._value(point, decimals if value is None else levels)
+            if value is None or (by_decimals is not None and self._parted(point, value, by_decimals)):
+                value = by_decimals
         if value is None:
             return np.nan, 0.0
         # A finite value past float64 must not pass for an infinite one.
